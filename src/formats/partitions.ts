@@ -39,7 +39,7 @@ export function partitionsOf(disk: Disk): Partition[] {
 export function partitionDisk(disk: Disk, { start, size }: Partition): Disk {
   return {
     size: Math.max(0, Math.min(size, disk.size - start)),
-    read: (offset, length) => disk.read(start + offset, length),
+    read: (offset, length, into) => disk.read(start + offset, length, into),
     write: (offset, data) => disk.write(start + offset, data),
     flush: () => disk.flush(),
     close: () => disk.close(),

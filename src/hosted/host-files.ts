@@ -80,8 +80,8 @@ export interface Cursor {
 
 /** An open regular file. It has no position of its own, so that the guest's can be part of a snapshot. */
 export interface HostFile {
-  /** Short only at the end of the file. */
-  read(position: number, length: number): Uint8Array;
+  /** Short only at the end of the file. It may put the result in `room`, of just that length, if that is given. */
+  read(position: number, length: number, room?: Uint8Array): Uint8Array;
   write(position: number, data: Uint8Array): number;
   status(): FileStatus;
   truncate(size: number): void;

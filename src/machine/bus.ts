@@ -143,22 +143,27 @@ export class Bus {
     return host;
   }
 
-  /** For DMA, loaders and debuggers: copies from RAM or ROM. Undefined if the range holds anything else. */
-  read(address: number, length: number): Uint8Array | undefined {
+  /**
+   * For DMA, loaders and debuggers: copies from RAM or ROM, to `into` if that is given. Undefined if the range holds
+   * anything else.
+   */
+  read(address: number, length: number, into?: Uint8Array): Uint8Array | undefined {
     const pieces = this.pieces(address, length, true);
     if (!pieces) return undefined;
-    if (pieces.length === 1) return pieces[0].memory.read(pieces[0].offset, length);
-    const data = new Uint8Array(length);
-    for (const { memory, offset, at, count } of pieces) data.set(memory.read(offset, count), at);
+    if (pieces.length === 1) return pieces[0].memory.read(pieces[0].offset, length, into);
+    const data = into ?? new Uint8Array(length);
+    for (const { memory, offset, at, count } of pieces) memory.read(offset, count, data.subarray(at, at + count));
     return data;
   }
 
   /** Copies into RAM, and with `intoRom` into ROM too. False, with nothing written, if the range holds anything else. */
   write(address: number, data: Uint8Array, intoRom = false): boolean {
     const pieces = this.pieces(address, data.length, intoRom);
-    for (const { memory, offset, at, count } of pieces ?? []) memory.write(offset, data.subarray(at, at + count));
-    if (pieces) for (const observe of this.writeObservers) observe(address, data.length);
-    return pieces !== undefined;
+    if (!pieces) return false;
+    if (pieces.length === 1) pieces[0].memory.write(pieces[0].offset, data);
+    else for (const { memory, offset, at, count } of pieces) memory.write(offset, data.subarray(at, at + count));
+    for (const observe of this.writeObservers) observe(address, data.length);
+    return true;
   }
 
   private pieces(address: number, length: number, allowRom: boolean): Piece[] | undefined {

@@ -1,9 +1,26 @@
 // Bytes to and from text, without Node's Buffer.
 
-export function concatenate(pieces: readonly Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(pieces.reduce((sum, { length }) => sum + length, 0));
-  pieces.reduce((at, piece) => (whole.set(piece, at), at + piece.length), 0);
+export function concatenate(
+  pieces: readonly Uint8Array[],
+  whole: Uint8Array = new Uint8Array(pieces.reduce((sum, { length }) => sum + length, 0)),
+): Uint8Array {
+  let at = 0;
+  for (const piece of pieces) {
+    whole.set(piece, at);
+    at += piece.length;
+  }
   return whole;
+}
+
+/** Room for one transfer after another. A fresh buffer for each would cost more to collect than to fill. */
+export class ReusedBuffer {
+  private bytes = new Uint8Array(0);
+
+  /** What it returns holds anything, and is good until the next call. */
+  take(length: number): Uint8Array {
+    if (length > this.bytes.length) this.bytes = new Uint8Array(2 ** Math.ceil(Math.log2(length)));
+    return this.bytes.subarray(0, length);
+  }
 }
 
 export const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);

@@ -11,8 +11,9 @@ export class DiskError extends InputError {
 export interface Disk {
   /** In bytes; a whole number of sectors. */
   readonly size: number;
-  /** Returns a copy, which the caller may keep. */
-  read(offset: number, length: number): Uint8Array;
+  /** Returns a copy, which the caller may keep. It is made in `into`, of just that length, if that is given. */
+  read(offset: number, length: number, into?: Uint8Array): Uint8Array;
+  /** The caller may reuse `data` afterwards. */
   write(offset: number, data: Uint8Array): void;
   /** Returns once all that was written would survive the host losing power. */
   flush(): void;
@@ -37,9 +38,9 @@ export class AttachedDisk {
   }
 
   /** Undefined if the range is not on the disk, or the host failed. */
-  read(offset: number, length: number): Uint8Array | undefined {
+  read(offset: number, length: number, into?: Uint8Array): Uint8Array | undefined {
     let data: Uint8Array | undefined;
-    if (this.holds(offset, length)) this.attempt(() => (data = this.route.read(offset, length)));
+    if (this.holds(offset, length)) this.attempt(() => (data = this.route.read(offset, length, into)));
     return data;
   }
 

@@ -26,8 +26,8 @@ export class MemoryDisk implements Disk {
     return new MemoryDisk(base.size, base);
   }
 
-  read(offset: number, length: number): Uint8Array {
-    const data = this.base?.read(offset, length) ?? new Uint8Array(length);
+  read(offset: number, length: number, into?: Uint8Array): Uint8Array {
+    const data = this.base?.read(offset, length, into) ?? into?.fill(0) ?? new Uint8Array(length);
     for (const { index, start, at, count } of pieces(offset, length)) {
       const chunk = this.chunks.get(index);
       if (chunk) data.set(chunk.subarray(start, start + count), at);

@@ -36,13 +36,19 @@ export class Memory {
     else this.arena.bytes[(host ^ this.flip) >>> 0] = value;
   }
 
-  /** A copy of some bytes, in the guest's order. */
-  read(offset: number, length: number): Uint8Array {
+  /** A copy of some bytes, in the guest's order. It is made in `into`, of just that length, if that is given. */
+  read(offset: number, length: number, into?: Uint8Array): Uint8Array {
     const host = this.locate(offset, length);
-    const { bytes } = this.arena;
-    if (!this.bigEndian) return bytes.slice(host, host + length);
-    const copy = new Uint8Array(length);
-    for (let i = 0; i < length; i++) copy[i] = bytes[((host + i) ^ 3) >>> 0];
+    const { bytes, words } = this.arena;
+    if (!this.bigEndian) {
+      into?.set(bytes.subarray(host, host + length));
+      return into ?? bytes.slice(host, host + length);
+    }
+    const copy = into ?? new Uint8Array(length);
+    const wholeWords = host % 4 === 0 && length >= SHORT ? length >>> 2 : 0;
+    if (wholeWords > 0)
+      swapOut(words.subarray(host / 4, host / 4 + wholeWords), new DataView(copy.buffer, copy.byteOffset));
+    for (let i = 4 * wholeWords; i < length; i++) copy[i] = bytes[((host + i) ^ 3) >>> 0];
     return copy;
   }
 
@@ -53,7 +59,7 @@ export class Memory {
     const { bytes } = this.arena;
     if (!this.bigEndian) return bytes.set(data, host);
     const wholeWords = host % 4 === 0 ? data.length >>> 2 : 0;
-    copyWords(new DataView(data.buffer, data.byteOffset), this.arena.words.subarray(host / 4, host / 4 + wholeWords));
+    swapIn(new DataView(data.buffer, data.byteOffset), this.arena.words.subarray(host / 4, host / 4 + wholeWords));
     for (let i = 4 * wholeWords; i < data.length; i++) bytes[((host + i) ^ 3) >>> 0] = data[i];
   }
 
@@ -85,8 +91,15 @@ export class Memory {
   }
 }
 
+/** Below this many bytes, making views costs more than copying them singly. */
+const SHORT = 128;
+
 const ZEROS = new Uint8Array(PAGE_SIZE);
 
-function copyWords(bigEndian: DataView, words: Int32Array): void {
+function swapIn(bigEndian: DataView, words: Int32Array): void {
   for (let i = 0; i < words.length; i++) words[i] = bigEndian.getInt32(4 * i);
+}
+
+function swapOut(words: Int32Array, bigEndian: DataView): void {
+  for (let i = 0; i < words.length; i++) bigEndian.setInt32(4 * i, words[i]);
 }

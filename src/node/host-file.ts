@@ -74,8 +74,12 @@ export function setTimes(times: FileTimes, stat: () => fs.BigIntStats, set: (a: 
 }
 
 /** A null position is the host's own. */
-export function readFully(fd: number, position: number | null, length: number): Uint8Array {
-  const data = new Uint8Array(length);
+export function readFully(
+  fd: number,
+  position: number | null,
+  length: number,
+  data: Uint8Array = new Uint8Array(length),
+): Uint8Array {
   let filled = 0;
   for (let count = 1; count > 0 && filled < length; filled += count) {
     count = attempt(() => fs.readSync(fd, data, filled, length - filled, position === null ? null : position + filled));
@@ -86,7 +90,7 @@ export function readFully(fd: number, position: number | null, length: number): 
 export function hostFile(fd: number): HostFile {
   const stat = (): fs.BigIntStats => fs.fstatSync(fd, { bigint: true });
   return {
-    read: (position, length) => readFully(fd, position, length),
+    read: (position, length, room) => readFully(fd, position, length, room),
     write: (position, data) => attempt(() => fs.writeSync(fd, data, 0, data.length, position)),
     status: () => attempt(() => toStatus(stat())),
     truncate: (size) => attempt(() => fs.ftruncateSync(fd, size)),

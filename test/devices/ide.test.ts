@@ -26,7 +26,8 @@ class Rig {
     const drive = new AtaDrive('disk', this.clock, new AttachedDisk(this.disk, this.warn));
     const inRam = (address, length) => address + length <= this.ram.length;
     this.master = new BusMaster('dma', this.clock, [drive], {
-      read: (address, length) => (inRam(address, length) ? this.ram.subarray(address, address + length) : undefined),
+      read: (address, length, into) =>
+        inRam(address, length) ? (into.set(this.ram.subarray(address, address + length)), into) : undefined,
       write: (address, data) => inRam(address, data.length) && (this.ram.set(data, address), true),
     });
     this.channel = new IdeChannel([drive], (level) => {

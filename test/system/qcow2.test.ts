@@ -65,7 +65,7 @@ test.each([
   const disk = openDisk(join(cwd, 'image'), false);
   expect(sameBytes(disk.read(0, disk.size), expected)).toBe(true);
   scribble(disk, expected, 60);
-  expect(sameBytes(disk.read(0, disk.size), expected)).toBe(true);
+  expect(sameBytes(disk.read(0, disk.size, Buffer.alloc(disk.size, 'stale')), expected)).toBe(true);
   disk.close();
   // A bitmap that has been marked as stale leaves its clusters behind.
   expect(check(cwd)).toEqual({ errors: 0, leaks: command.includes('bitmap') ? expect.any(Number) : 0 });
@@ -88,11 +88,14 @@ function memoryFile(bytes, onWrite = () => {}) {
   const room = Buffer.concat([bytes], 16 * 2 ** 20);
   const file = {
     size: bytes.length,
-    read: (offset, length) => Buffer.concat([room.subarray(offset, offset + length)], length),
+    read: (offset, length, into = Buffer.alloc(length)) => (
+      into.fill(0).set(room.subarray(offset, offset + length)),
+      into
+    ),
     write(offset, data) {
       room.set(data, offset);
       file.size = Math.max(file.size, offset + data.length);
-      onWrite(room.subarray(0, file.size), offset);
+      onWrite(room.subarray(0, file.size), offset, data.length);
     },
     flush() {},
     close() {},
@@ -109,13 +112,35 @@ test('the image is sound after every single write to its file, while its table o
   let [moved, checked] = [false, 0];
   const file = memoryFile(fs.readFileSync(join(cwd, 'image')), (bytes, offset) => {
     moved ||= offset < 512;
-    if (bytes.length < 2 ** 21 - 2048 || bytes.length > 2 ** 21 + 4096) return;
+    if (Math.abs(bytes.length - 2 ** 21) > 2 ** 16) return;
     fs.writeFileSync(join(cwd, 'image'), bytes);
     expect(check(cwd).errors).toBe(0);
     checked++;
   });
-  diskOn(file).write(0, noise(2 ** 21));
+  diskOn(file).write(0, noise(2 ** 21 + 2 ** 16));
   expect([moved, checked > 20]).toEqual([true, true]);
+});
+
+test('a long write over compressed, shared and absent clusters is sound at every step, and takes few of them', () => {
+  const cwd = scratch({ raw: RAW });
+  sh(cwd, `${convert('-c')}; qemu-io -c 'write -P 7 3840k 128k' image; qemu-img snapshot -c before image`);
+  const [before, data, offset] = [contents(cwd), noise(2 ** 20, 9), 3584 * 1024 + 512];
+  const after = Buffer.from(before);
+  after.set(data, offset);
+  let dataWrites = 0;
+  const file = memoryFile(fs.readFileSync(join(cwd, 'image')), (bytes, _, length) => {
+    if (length >= 2 ** 16) dataWrites++;
+    fs.writeFileSync(join(cwd, 'image'), bytes);
+    expect(check(cwd).errors).toBe(0);
+    const now = contents(cwd);
+    for (let at = 0; at < SIZE; at += 2 ** 16) {
+      const holds = (version) => now.compare(version, at, at + 2 ** 16, at, at + 2 ** 16) === 0;
+      expect(holds(before) || holds(after), `the cluster at ${at}`).toBe(true);
+    }
+  });
+  diskOn(file).write(offset, data);
+  // A copy of the L2 table, the part of a cluster at each end, and all the whole ones between.
+  expect([dataWrites, sameBytes(contents(cwd), after), check(cwd).leaks]).toEqual([4, true, 0]);
 });
 
 test('a SIGKILL in the middle of writing leaves a sound image, with all that was synced', async () => {

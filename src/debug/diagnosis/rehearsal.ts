@@ -36,7 +36,7 @@ export function rehearse<T>(system: System, action: (hasPrinted: () => boolean) 
   replace(cpu, 'exceptionLog', new ExceptionLog());
   for (const disk of machine.disks.values()) {
     const { route } = disk;
-    replace(disk, 'route', { read: (offset, length) => route.read(offset, length), write() {}, flush() {} });
+    replace(disk, 'route', { read: (...range) => route.read(...range), write() {}, flush() {} });
   }
   silence(cpu.exceptionObservers);
   silence(bus.observers);

@@ -26,8 +26,8 @@ export class DiskHistory {
     attached.route = this;
   }
 
-  read(offset: number, length: number): Uint8Array {
-    return (this.overlay ?? this.disk).read(offset, length);
+  read(offset: number, length: number, into?: Uint8Array): Uint8Array {
+    return (this.overlay ?? this.disk).read(offset, length, into);
   }
 
   write(offset: number, data: Uint8Array): void {

@@ -1,9 +1,9 @@
 import type { Device } from '../../machine/bus.js';
-import { concatenate } from '../../machine/bytes.js';
+import { ReusedBuffer } from '../../machine/bytes.js';
 import type { Clock, Deadline } from '../../machine/clock.js';
 import type { Part } from '../../machine/machine.js';
 import type { AccessSize } from '../../machine/memory.js';
-import type { DmaPort } from '../dma.js';
+import { addRegion, gather, scatter, type DmaPort, type Region } from '../dma.js';
 import type { AtaDrive } from './drive.js';
 import { ERROR } from './task-file.js';
 
@@ -18,17 +18,15 @@ const PRD_LAST = 0x8000;
 /** A table may not cross a 64K boundary, so one that has not ended by then never will. */
 const TABLE_BOUNDARY = 0x10000;
 
-/** A transfer takes time, so that a driver really does sleep until its interrupt. */
+/**
+ * A transfer takes time, so that a driver really does sleep until its interrupt. The real clock sees how long the host
+ * takes to move the bytes, so only the virtual one is charged for them.
+ */
 const SETUP_NS = 5_000;
 const BYTES_PER_NS = 4;
 
 /** A table has a region for each page. The host is asked for many at once, up to about this much. */
-const BATCH_BYTES = 0x4_0000;
-
-interface Region {
-  address: number;
-  length: number;
-}
+const BATCH_BYTES = 0x8_0000;
 
 const POWER_ON = {
   command: 0,
@@ -43,6 +41,9 @@ const POWER_ON = {
 export class BusMaster implements Device, Part {
   readonly state = { ...POWER_ON };
   private readonly done: Deadline;
+  private readonly buffer = new ReusedBuffer();
+  private readonly descriptor = new Uint8Array(PRD_SIZE);
+  private readonly fields = new DataView(this.descriptor.buffer);
 
   constructor(
     name: string,
@@ -77,7 +78,8 @@ export class BusMaster implements Device, Part {
   poll(): void {
     const bytes = this.drive?.dmaBytes ?? 0;
     if (bytes === 0 || !(this.state.status & BMIS.ACTIVE)) return this.done.cancel();
-    if (this.done.time === Infinity) this.done.set(this.clock.now() + SETUP_NS + bytes / BYTES_PER_NS);
+    const moving = this.clock.kind === 'virtual' ? bytes / BYTES_PER_NS : 0;
+    if (this.done.time === Infinity) this.done.set(this.clock.now() + SETUP_NS + moving);
   }
 
   /** The one that is asking for DMA. */
@@ -129,36 +131,32 @@ export class BusMaster implements Device, Part {
       const region = this.nextRegion(drive.dmaBytes - total);
       isSound = region !== undefined;
       if (!region) break;
-      regions.push(region);
+      addRegion(regions, region.address, region.length);
       total += region.length;
     }
     if (total === 0) return false;
-    return (toMemory ? this.scatter(drive.readDisk(total), regions) : this.gather(drive, regions)) && isSound;
+    return (toMemory ? this.readRegions(drive, regions, total) : this.writeRegions(drive, regions, total)) && isSound;
+  }
+
+  private readRegions(drive: AtaDrive, regions: readonly Region[], total: number): boolean {
+    const data = drive.readDisk(total, this.buffer.take(total));
+    return !data || scatter(this.memory, regions, data) === total;
+  }
+
+  private writeRegions(drive: AtaDrive, regions: readonly Region[], total: number): boolean {
+    const data = this.buffer.take(total);
+    const gathered = gather(this.memory, regions, data);
+    if (gathered > 0) drive.writeDisk(data.subarray(0, gathered));
+    return gathered === total;
   }
 
   private nextRegion(wanted: number): Region | undefined {
-    const { state } = this;
-    const bytes = this.memory.read(state.next, PRD_SIZE);
-    if (!bytes) return undefined;
-    const descriptor = new DataView(bytes.buffer, bytes.byteOffset);
-    const regionBytes = descriptor.getUint16(4, true) & ~1 || 0x10000;
+    const { state, fields } = this;
+    if (!this.memory.read(state.next, PRD_SIZE, this.descriptor)) return undefined;
+    const regionBytes = fields.getUint16(4, true) & ~1 || 0x10000;
     state.next += PRD_SIZE;
-    const last = descriptor.getUint16(6, true) & PRD_LAST || state.next % TABLE_BOUNDARY < PRD_SIZE;
+    const last = fields.getUint16(6, true) & PRD_LAST || state.next % TABLE_BOUNDARY < PRD_SIZE;
     if (last && wanted >= regionBytes) state.status &= ~BMIS.ACTIVE;
-    return { address: (descriptor.getUint32(0, true) & ~1) >>> 0, length: Math.min(regionBytes, wanted) };
-  }
-
-  private scatter(data: Uint8Array | undefined, regions: readonly Region[]): boolean {
-    let at = 0;
-    return (
-      !data || regions.every(({ address, length }) => this.memory.write(address, data.subarray(at, (at += length))))
-    );
-  }
-
-  private gather(drive: AtaDrive, regions: readonly Region[]): boolean {
-    const pieces = regions.map(({ address, length }) => this.memory.read(address, length));
-    const fault = pieces.indexOf(undefined);
-    if (fault !== 0) drive.writeDisk(concatenate(pieces.slice(0, fault < 0 ? undefined : fault) as Uint8Array[]));
-    return fault < 0;
+    return { address: (fields.getUint32(0, true) & ~1) >>> 0, length: Math.min(regionBytes, wanted) };
   }
 }

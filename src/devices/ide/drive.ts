@@ -13,6 +13,8 @@ const POWER_MODE_ACTIVE = 0xff;
 /** A flush takes some of the guest's time, as it does the host's, so that a guest that repeats it can be stopped. */
 const FLUSH_NS = 50_000;
 
+const NO_TRANSFER = { protocol: 'pio', writes: false, lba48: false, offset: 0, remaining: 0 } as const;
+
 function powerOnState(): {
   registers: TaskFile;
   settings: Settings;
@@ -37,7 +39,7 @@ function powerOnState(): {
     status: READY,
     error: DIAGNOSTIC_PASSED,
     interruptPending: false,
-    transfer: { protocol: 'pio', writes: false, lba48: false, offset: 0, remaining: 0 },
+    transfer: { ...NO_TRANSFER },
     buffer: new Uint8Array(0),
     position: 0,
   };
@@ -82,7 +84,7 @@ export class AtaDrive implements Part {
     if (state.status & STATUS.BSY) return;
     this.setInterrupt(false);
     state.error = 0;
-    state.transfer = powerOnState().transfer;
+    state.transfer = { ...NO_TRANSFER };
     const sectorCommand = SECTOR_COMMANDS[command];
     if (sectorCommand) return this.startTransfer(sectorCommand);
     switch (command) {
@@ -133,9 +135,9 @@ export class AtaDrive implements Part {
     return status & STATUS.DRQ && transfer.protocol === 'dma' ? transfer.remaining : 0;
   }
 
-  /** The next bytes of the transfer. If the host fails, so does the command. */
-  readDisk(length: number): Uint8Array | undefined {
-    const data = this.disk.read(this.state.transfer.offset, length);
+  /** The next bytes of the transfer, as `Disk.read` gives them. If the host fails, so does the command. */
+  readDisk(length: number, into?: Uint8Array): Uint8Array | undefined {
+    const data = this.disk.read(this.state.transfer.offset, length, into);
     if (data) this.advance(length);
     else this.failTransfer(ERROR.UNC);
     return data;

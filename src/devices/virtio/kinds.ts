@@ -36,7 +36,7 @@ const NET_HEADER = new Uint8Array(10);
 const NOTHING = new Uint8Array(0);
 
 export function addVirtioNet(slot: PciSlot, cable: Cable): PciConfigSpace {
-  const send: Serve = (request) => (cable.send(request.subarray(NET_HEADER.length)), NOTHING);
+  const send: Serve = (request) => (cable.send(request.slice(NET_HEADER.length)), NOTHING);
   const device: VirtioPci = new VirtioPci(slot, `${cable.name}.virtio`, {
     type: 1,
     device: 0x1000,

@@ -1,8 +1,9 @@
 /** A virtio device on PCI, with the legacy interface of the Virtio 1.0 specification: ports, and split queues. */
 import type { Device } from '../../machine/bus.js';
-import { concatenate } from '../../machine/bytes.js';
+import { ReusedBuffer } from '../../machine/bytes.js';
 import type { Part } from '../../machine/machine.js';
 import type { AccessSize } from '../../machine/memory.js';
+import { addRegion, gather, scatter, type Region } from '../dma.js';
 import { PciConfigSpace } from '../pci-config-space.js';
 import type { PciSlot } from '../pci-slot.js';
 
@@ -40,20 +41,26 @@ export interface VirtioKind {
   reset?(): void;
 }
 
-/** Gets what the driver sent and how much it has room for, and returns the answer. */
+/** Gets what the driver sent and how much it has room for, and returns the answer. Neither outlasts the call. */
 export type Serve = (request: Uint8Array, room: number) => Uint8Array;
 
-interface Piece {
-  address: number;
-  length: number;
-  isWritable: boolean;
+/** The memory that a chain of descriptors offers. */
+interface Chain {
+  readable: Region[];
+  writable: Region[];
 }
+
+const bytesIn = (regions: readonly Region[]): number => regions.reduce((sum, { length }) => sum + length, 0);
 
 export class VirtioPci implements Device, Part {
   readonly state;
   readonly config: PciConfigSpace;
   /** The legacy interface has its queues in the guest's byte order. */
   private readonly isLittle: boolean;
+  private readonly request = new ReusedBuffer();
+  /** One descriptor, or one entry of a ring, on its way from or to memory. */
+  private readonly entry = new Uint8Array(DESCRIPTOR_BYTES);
+  private readonly fields = new DataView(this.entry.buffer);
 
   /** Adds itself to the machine. */
   constructor(
@@ -135,64 +142,62 @@ export class VirtioPci implements Device, Part {
 
   /** False if the queue is empty. Like QEMU's, it is a bus master whatever PCI's command register says. */
   serveNext(queue: number, serve: Serve): boolean {
-    const { state, isLittle } = this;
+    const { state, isLittle, entry, fields } = this;
     const { bus } = this.slot.machine;
     const base = state.pages[queue] * ALIGNMENT;
     const next = state.served[queue];
-    const ring = base === 0 ? undefined : this.view(base + AVAILABLE_RING, 4);
-    if (!ring || ring.getUint16(2, isLittle) === next) return false;
-    const head = this.view(base + AVAILABLE_RING + 4 + 2 * (next % QUEUE_SIZE), 2)?.getUint16(0, isLittle) ?? 0;
-    const written = this.answer(this.piecesOf(base, head) ?? [], serve);
+    if (base === 0 || !this.fetch(base + AVAILABLE_RING, 4) || fields.getUint16(2, isLittle) === next) return false;
+    const wantsInterrupt = !(fields.getUint16(0, isLittle) & AVAIL_F_NO_INTERRUPT);
+    const head = this.fetch(base + AVAILABLE_RING + 4 + 2 * (next % QUEUE_SIZE), 2) ? fields.getUint16(0, isLittle) : 0;
+    const chain = this.chainAt(base, head);
+    const written = chain ? this.answer(chain, serve) : 0;
 
-    const used = new DataView(new ArrayBuffer(10));
-    used.setUint32(0, head, isLittle);
-    used.setUint32(4, written, isLittle);
-    used.setUint16(8, ++state.served[queue], isLittle);
-    bus.write(base + USED_RING + 4 + 8 * (next % QUEUE_SIZE), new Uint8Array(used.buffer, 0, 8));
-    bus.write(base + USED_RING + 2, new Uint8Array(used.buffer, 8));
-    if (!(ring.getUint16(0, isLittle) & AVAIL_F_NO_INTERRUPT)) this.setInterrupt(1);
+    fields.setUint32(0, head, isLittle);
+    fields.setUint32(4, written, isLittle);
+    fields.setUint16(8, ++state.served[queue], isLittle);
+    bus.write(base + USED_RING + 4 + 8 * (next % QUEUE_SIZE), entry.subarray(0, 8));
+    bus.write(base + USED_RING + 2, entry.subarray(8, 10));
+    if (wantsInterrupt) this.setInterrupt(1);
     return true;
   }
 
   /** Returns how many bytes it wrote. */
-  private answer(pieces: readonly Piece[], serve: Serve): number {
+  private answer({ readable, writable }: Chain, serve: Serve): number {
     const { bus } = this.slot.machine;
-    const total = (some: readonly Piece[]): number => some.reduce((sum, { length }) => sum + length, 0);
-    if (pieces.length === 0 || total(pieces) > LONGEST_REQUEST) return 0;
-    const writable = pieces.filter(({ isWritable }) => isWritable);
-    const sent = pieces.filter(({ isWritable }) => !isWritable).map(({ address, length }) => bus.read(address, length));
-    if (!sent.every((piece) => piece !== undefined)) return 0;
-    const reply = serve(sent.length === 1 ? sent[0] : concatenate(sent), total(writable));
-    let at = 0;
-    for (const { address, length } of writable) {
-      if (at < reply.length) bus.write(address, reply.subarray(at, at + length));
-      at += length;
-    }
-    return Math.min(at, reply.length);
+    const [sent, room] = [bytesIn(readable), bytesIn(writable)];
+    if (sent + room > LONGEST_REQUEST) return 0;
+    const request = this.request.take(sent);
+    return gather(bus, readable, request) === sent ? scatter(bus, writable, serve(request, room)) : 0;
   }
 
-  private piecesOf(table: number, index: number): Piece[] | undefined {
-    const { isLittle } = this;
-    const pieces: Piece[] = [];
-    for (let steps = 0; steps < MOST_PIECES; steps++) {
-      const descriptor = this.view(table + DESCRIPTOR_BYTES * index, DESCRIPTOR_BYTES);
-      if (!descriptor) break;
-      const [low, high] = (isLittle ? [0, 4] : [4, 0]).map((at) => descriptor.getUint32(at, isLittle));
-      const [address, flags] = [high * 2 ** 32 + low, descriptor.getUint16(12, isLittle)];
+  private chainAt(table: number, index: number): Chain | undefined {
+    const { isLittle, fields } = this;
+    const chain: Chain = { readable: [], writable: [] };
+    for (
+      let steps = 0;
+      steps < MOST_PIECES && this.fetch(table + DESCRIPTOR_BYTES * index, DESCRIPTOR_BYTES);
+      steps++
+    ) {
+      const address =
+        fields.getUint32(isLittle ? 4 : 0, isLittle) * 2 ** 32 + fields.getUint32(isLittle ? 0 : 4, isLittle);
+      const length = fields.getUint32(8, isLittle);
+      const flags = fields.getUint16(12, isLittle);
       if (flags & Flag.INDIRECT) {
-        [table, index] = [address, 0];
+        table = address;
+        index = 0;
         continue;
       }
-      pieces.push({ address, length: descriptor.getUint32(8, isLittle), isWritable: (flags & Flag.WRITE) !== 0 });
-      if (!(flags & Flag.NEXT)) return pieces;
-      index = descriptor.getUint16(14, isLittle);
+      if (length > 0) addRegion(flags & Flag.WRITE ? chain.writable : chain.readable, address, length);
+      if (!(flags & Flag.NEXT)) return chain;
+      index = fields.getUint16(14, isLittle);
     }
     return undefined;
   }
 
-  private view(address: number, length: number): DataView | undefined {
-    const bytes = this.slot.machine.bus.read(address, length);
-    return bytes && new DataView(bytes.buffer, bytes.byteOffset, length);
+  /** Reads into `entry`. */
+  private fetch(address: number, length: number): boolean {
+    const into = length === DESCRIPTOR_BYTES ? this.entry : this.entry.subarray(0, length);
+    return this.slot.machine.bus.read(address, length, into) !== undefined;
   }
 
   private setInterrupt(isr: number): void {

@@ -1,4 +1,5 @@
 // QEMU's copy-on-write image: a two-level table from the guest's clusters to those of the file.
+import { concatenate, ReusedBuffer } from '../../machine/bytes.js';
 import { DiskError, isAllZero, SECTOR_SIZE, type Disk } from '../../machine/disk.js';
 import { printable } from '../../machine/text.js';
 import { Clusters } from './clusters.js';
@@ -31,7 +32,8 @@ export class Qcow2Disk implements Disk {
   readonly size: number;
   private readonly clusters: Clusters;
   private readonly perTable: number;
-  private readonly l1: Uint8Array;
+  private readonly l1: DataView;
+  private readonly partial = new ReusedBuffer();
   private counts: Refcounts | undefined;
   private unpacked: { offset: number; data: Uint8Array } | undefined;
 
@@ -46,27 +48,17 @@ export class Qcow2Disk implements Disk {
     this.size = header.size - (header.size % SECTOR_SIZE);
     this.clusters = new Clusters(file, name, 2 ** header.clusterBits);
     this.perTable = this.clusters.size / 8;
-    this.l1 = file.read(header.l1TableOffset, 8 * header.l1Size);
+    this.l1 = viewOf(file.read(header.l1TableOffset, 8 * header.l1Size));
   }
 
-  read(offset: number, length: number): Uint8Array {
-    const { size } = this.clusters;
-    if ((offset % size) + length <= size) return this.readWithin(offset, length);
-    const data = new Uint8Array(length);
-    for (let at = 0, count; at < length; at += count) {
-      count = Math.min(length - at, size - ((offset + at) % size));
-      data.set(this.readWithin(offset + at, count), at);
-    }
-    return data;
+  read(offset: number, length: number, into: Uint8Array = new Uint8Array(length)): Uint8Array {
+    for (let at = 0; at < length;) at += this.readSome(offset + at, into.subarray(at));
+    return into;
   }
 
   write(offset: number, data: Uint8Array): void {
-    const { size } = this.clusters;
     this.counts ??= this.beginWriting();
-    for (let at = 0, count; at < data.length; at += count) {
-      count = Math.min(data.length - at, size - ((offset + at) % size));
-      this.writeWithin(offset + at, data.subarray(at, at + count), this.counts);
-    }
+    for (let at = 0; at < data.length;) at += this.writeSome(offset + at, data.subarray(at), this.counts);
   }
 
   flush(): void {
@@ -86,52 +78,94 @@ export class Qcow2Disk implements Disk {
     return new Refcounts(this.clusters, this.header);
   }
 
-  private readWithin(offset: number, length: number): Uint8Array {
+  /** Fills as much of `data` as one request to the host can, and returns how much that is. */
+  private readSome(offset: number, data: Uint8Array): number {
     const { size } = this.clusters;
-    const place = this.placeOf(Math.floor(offset / size));
-    const start = offset % size;
-    if (place.kind === 'plain') return this.file.read(place.offset + start, length);
-    if (place.kind === 'compressed') return new Uint8Array(this.unpack(place).subarray(start, start + length));
+    const [place, start] = [this.placeOf(Math.floor(offset / size)), offset % size];
+    const length = this.runLength(offset, data.length, place);
     // A backing file may be the shorter.
-    const backed = place.kind === 'absent' ? Math.min(length, (this.backing?.size ?? 0) - offset) : 0;
-    if (backed === length && this.backing) return this.backing.read(offset, length);
-    const data = new Uint8Array(length);
-    if (backed > 0) data.set(this.backing!.read(offset, backed));
-    return data;
+    const backed = place.kind === 'absent' ? Math.max(0, Math.min(length, (this.backing?.size ?? 0) - offset)) : 0;
+    if (backed > 0) this.backing?.read(offset, backed, data.subarray(0, backed));
+    if (place.kind === 'plain') this.file.read(place.offset + start, length, data.subarray(0, length));
+    else if (place.kind === 'compressed') data.set(this.unpack(place).subarray(start, start + length));
+    else data.fill(0, backed, length);
+    return length;
   }
 
-  private writeWithin(offset: number, data: Uint8Array, counts: Refcounts): void {
+  /** How many bytes from `offset`, up to `most`, are kept just as its own cluster is, and follow it in the file. */
+  private runLength(offset: number, most: number, { kind, isOwn, offset: at }: Place): number {
+    const { size } = this.clusters;
+    const [first, start] = [Math.floor(offset / size), offset % size];
+    let count = 1;
+    for (; kind !== 'compressed' && count * size < start + most; count++) {
+      const next = this.placeOf(first + count);
+      if (next.kind !== kind || next.isOwn !== isOwn || (kind === 'plain' && next.offset !== at + count * size)) break;
+    }
+    return Math.min(most, count * size - start);
+  }
+
+  /** Writes as much of `data` as one request to the host can, and returns how much that is. */
+  private writeSome(offset: number, data: Uint8Array, counts: Refcounts): number {
     const { size } = this.clusters;
     const [cluster, start] = [Math.floor(offset / size), offset % size];
     const old = this.placeOf(cluster);
-    if (old.kind === 'plain' && old.isOwn) return this.file.write(old.offset + start, data);
-    const isBlank = old.kind === 'zeros' || (old.kind === 'absent' && !this.backing);
-    if (isBlank && isAllZero(data)) return;
+    if (old.kind === 'plain' && old.isOwn) {
+      const length = this.runLength(offset, data.length, old);
+      this.file.write(old.offset + start, data.subarray(0, length));
+      return length;
+    }
+    const piece = data.subarray(0, size - start);
+    if (this.alreadyHolds(old, piece)) return piece.length;
+    if (piece.length === size) return size * this.replace(cluster, old, data, counts);
+    const whole = this.read(cluster * size, size, this.partial.take(size));
+    whole.set(piece, start);
+    this.replace(cluster, old, whole, counts);
+    return piece.length;
+  }
 
-    const whole = data.length === size ? data : this.readWithin(cluster * size, size);
-    if (whole !== data) whole.set(data, start);
-    const table = this.ownTable(Math.floor(cluster / this.perTable), counts);
-    const target = old.isOwn ? old.offset : counts.allocate();
-    this.file.write(target, whole);
-    this.clusters.update(table, 8 * (cluster % this.perTable), uint64(target, COPIED));
-    if (!old.isOwn) counts.release(old.offset, old.length);
+  /** Zeros need no cluster where there is nothing for them to hide. */
+  private alreadyHolds({ kind }: Place, data: Uint8Array): boolean {
+    return (kind === 'zeros' || (kind === 'absent' && !this.backing)) && isAllZero(data);
+  }
+
+  /**
+   * Puts whole clusters from the start of `data` in new places, beginning with `first`, which is at `old` now. Returns
+   * how many. It writes their counts, then their data, then their entries, each at one go.
+   */
+  private replace(first: number, old: Place, data: Uint8Array, counts: Refcounts): number {
+    const { size } = this.clusters;
+    const index = first % this.perTable;
+    const olds = [old];
+    for (let n = 1; !old.isOwn && (n + 1) * size <= data.length && index + n < this.perTable; n++) {
+      const next = this.placeOf(first + n);
+      if (next.isOwn || this.alreadyHolds(next, data.subarray(n * size, (n + 1) * size))) break;
+      olds.push(next);
+    }
+    const table = this.ownTable(Math.floor(first / this.perTable), counts);
+    // A cluster that is marked as zeros may have kept its place.
+    const { offset, count } = old.isOwn ? { offset: old.offset, count: 1 } : counts.allocate(olds.length);
+    olds.length = count;
+    this.file.write(offset, data.subarray(0, count * size));
+    this.clusters.update(table, 8 * index, concatenate(olds.map((_, n) => uint64(offset + n * size, COPIED))));
+    for (const place of olds) if (!place.isOwn) counts.release(place.offset, place.length);
+    return count;
   }
 
   /** The offset of an L2 table that may be changed. One that a snapshot shares is copied first. */
   private ownTable(index: number, counts: Refcounts): number {
     const { size } = this.clusters;
-    const old = this.entry(viewOf(this.l1), index, 'an L2 table');
+    const old = this.entry(this.l1, index, 'an L2 table');
     if (old.isOwn) return old.offset;
-    const offset = counts.allocate();
+    const { offset } = counts.allocate();
     this.file.write(offset, old.offset ? this.file.read(old.offset, size) : new Uint8Array(size));
     this.file.write(this.header.l1TableOffset + 8 * index, uint64(offset, COPIED));
-    this.l1.set(uint64(offset, COPIED), 8 * index);
+    new Uint8Array(this.l1.buffer, this.l1.byteOffset).set(uint64(offset, COPIED), 8 * index);
     counts.release(old.offset, old.length);
     return offset;
   }
 
   private placeOf(cluster: number): Place {
-    const { offset } = this.entry(viewOf(this.l1), Math.floor(cluster / this.perTable), 'an L2 table');
+    const { offset } = this.entry(this.l1, Math.floor(cluster / this.perTable), 'an L2 table');
     if (offset === 0) return ABSENT;
     const [table, index] = [this.clusters.table(offset), cluster % this.perTable];
     if (table.getUint32(8 * index) & COMPRESSED) return this.compressedAt(table.getBigUint64(8 * index));

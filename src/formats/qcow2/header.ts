@@ -54,10 +54,8 @@ export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer
 export const getUint64 = (view: DataView, at: number): number => view.getUint32(at) * 2 ** 32 + view.getUint32(at + 4);
 
 export function uint64(value: number, topBits = 0): Uint8Array {
-  const view = new DataView(new ArrayBuffer(8));
-  view.setUint32(0, Math.floor(value / 2 ** 32) | topBits);
-  view.setUint32(4, value % 2 ** 32);
-  return new Uint8Array(view.buffer);
+  const [high, low] = [Math.floor(value / 2 ** 32) | topBits, value % 2 ** 32];
+  return Uint8Array.of(high >> 24, high >> 16, high >> 8, high, low >> 24, low >> 16, low >> 8, low);
 }
 
 export const describeDamage = (name: string, what: string): string =>

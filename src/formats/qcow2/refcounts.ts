@@ -27,11 +27,13 @@ export class Refcounts {
     this.next = Math.ceil(file.size / size);
   }
 
-  /** Returns the offset of a cluster whose count is now 1. */
-  allocate(): number {
-    const cluster = this.next++;
-    this.set(cluster, 1);
-    return cluster * this.clusters.size;
+  /** Returns the offset of from one to `most` clusters in a row, whose counts are now 1, and how many they are. */
+  allocate(most = 1): { offset: number; count: number } {
+    const first = this.next;
+    const count = Math.min(most, this.perBlock - (first % this.perBlock));
+    this.next += count;
+    this.set(first, 1, count);
+    return { offset: first * this.clusters.size, count };
   }
 
   /** Takes a reference from each cluster that a range of the file touches. */
@@ -55,13 +57,23 @@ export class Refcounts {
     return count;
   }
 
-  private set(cluster: number, count: number): void {
-    const index = Math.floor(cluster / this.perBlock);
+  /** Gives `count` references to each of so many clusters, which one block must cover. */
+  private set(first: number, count: number, clusters = 1): void {
+    const index = Math.floor(first / this.perBlock);
     const block = this.blockAt(index) || this.addBlock(index);
-    const bit = (cluster % this.perBlock) * this.bits;
-    if (this.bits >= 8) return this.clusters.update(block, bit / 8, uint64(count).subarray(8 - this.bits / 8));
-    const others = this.clusters.table(block).getUint8(bit >> 3) & ~((2 ** this.bits - 1) << (bit & 7));
-    this.clusters.update(block, bit >> 3, Uint8Array.of(others | (count << (bit & 7))));
+    const view = this.clusters.table(block);
+    const bit = (first % this.perBlock) * this.bits;
+    const [start, end] = [bit >> 3, Math.ceil((bit + clusters * this.bits) / 8)];
+    const bytes = Uint8Array.from(new Uint8Array(view.buffer, view.byteOffset + start, end - start));
+    for (let n = 0; n < clusters; n++) this.put(bytes, (bit & 7) + n * this.bits, count);
+    this.clusters.update(block, start, bytes);
+  }
+
+  /** Counts of less than a byte fill it from its low end. Wider ones are big-endian. */
+  private put(bytes: Uint8Array, bit: number, count: number): void {
+    const [at, shift] = [bit >> 3, bit & 7];
+    if (this.bits < 8) bytes[at] = (bytes[at] & ~((2 ** this.bits - 1) << shift)) | (count << shift);
+    else for (let i = this.bits / 8 - 1; i >= 0; i--, count = Math.floor(count / 256)) bytes[at + i] = count % 256;
   }
 
   /** Zero if there is none yet. */
@@ -87,11 +99,7 @@ export class Refcounts {
   /** `blocks` blocks from number `first` on, in which `count` clusters from `start` have one reference. */
   private blocksCounting(first: number, blocks: number, start: number, count: number): Uint8Array {
     const bytes = new Uint8Array(blocks * this.clusters.size);
-    for (let cluster = start; cluster < start + count; cluster++) {
-      const bit = (cluster - first * this.perBlock) * this.bits;
-      if (this.bits < 8) bytes[bit >> 3] |= 1 << (bit & 7);
-      else bytes[(bit + this.bits) / 8 - 1] = 1;
-    }
+    for (let n = 0; n < count; n++) this.put(bytes, (start + n - first * this.perBlock) * this.bits, 1);
     return bytes;
   }
 

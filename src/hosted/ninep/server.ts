@@ -1,5 +1,5 @@
 // A file server for Linux's dialect of Plan 9's protocol, 9P2000.L. All that it does goes through a sandbox.
-import { concatenate } from '../../machine/bytes.js';
+import { concatenate, ReusedBuffer } from '../../machine/bytes.js';
 import type { Part } from '../../machine/machine.js';
 import { CallError, ERRNO, fail } from '../errno.js';
 import { FileType, typeOf, type Attributes, type FileStatus, type HostFile } from '../host-files.js';
@@ -45,6 +45,7 @@ export class NinePServer implements Part {
   readonly state;
   private readonly fids: Fids;
   private readonly sandbox: Sandbox;
+  private readonly reply = new ReusedBuffer();
   /** The directory that is being read, so that each piece of it does not list it again. */
   private listing: { path: string; entries: [string, FileStatus][] } | undefined;
 
@@ -99,12 +100,12 @@ export class NinePServer implements Part {
     this.fids.restored();
   }
 
-  /** Answers one message, in no more than `room` bytes if it carries data. */
+  /** Answers one message, in no more than `room` bytes if it carries data. The answer is good until the next. */
   serve(message: Uint8Array, room: number): Uint8Array {
     const [type, tag] = [message[4], Uint8Array.of(message[5], message[6])];
     const reply = (replyType: number, fields: Reply): Uint8Array => {
       const size = fields.reduce((sum, { length }) => sum + length, HEADER_BYTES);
-      return concatenate([u32(size), u8(replyType), tag, ...fields]);
+      return concatenate([u32(size), u8(replyType), tag, ...fields], this.reply.take(size));
     };
     try {
       const handle = this.handlers[type] ?? fail('EOPNOTSUPP');
@@ -169,7 +170,9 @@ export class NinePServer implements Part {
   }
 
   private read(fid: number, offset: number, count: number): Reply {
-    const data = this.fileOf(fid, 'read', offset).read(offset, Math.max(0, count));
+    // The bytes are read to just where the reply will have them, so putting it together moves nothing.
+    const room = this.reply.take(HEADER_BYTES + 4 + Math.max(0, count)).subarray(HEADER_BYTES + 4);
+    const data = this.fileOf(fid, 'read', offset).read(offset, room.length, room);
     return [u32(data.length), data];
   }
 

@@ -30,11 +30,13 @@ export class Reader {
   }
 }
 
+const SPELT = new Uint8Array(8);
+const SPELLING = new DataView(SPELT.buffer);
+
 function littleEndian(bytes: number): (value: number | bigint) => Uint8Array {
   return (value) => {
-    const view = new DataView(new ArrayBuffer(8));
-    view.setBigUint64(0, BigInt(value), true);
-    return new Uint8Array(view.buffer, 0, bytes);
+    SPELLING.setBigUint64(0, BigInt(value), true);
+    return SPELT.slice(0, bytes);
   };
 }
 

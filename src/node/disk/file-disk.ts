@@ -8,7 +8,10 @@ import { openLocked, type OpenFile } from './lock.js';
 
 const WRITING_FORBIDDEN = ['EACCES', 'EPERM', 'EROFS'];
 
-/** A host file, as a raw image or under a qcow2 one. Every access goes straight to the host, so killing mipsbox loses no finished write. */
+/**
+ * A host file, as a raw image or under a qcow2 one. Every access goes straight to the host, so killing mipsbox loses no
+ * finished write.
+ */
 export class FileDisk implements Disk {
   /** A last sector that the file holds only part of is filled out with zeros. */
   size: number;
@@ -50,10 +53,9 @@ export class FileDisk implements Disk {
     });
   }
 
-  read(offset: number, length: number): Uint8Array {
-    const data = new Uint8Array(length);
-    this.attempt('read', () => readFully(this.fd, data, offset));
-    return data;
+  read(offset: number, length: number, into: Uint8Array = new Uint8Array(length)): Uint8Array {
+    this.attempt('read', () => readFully(this.fd, into, offset));
+    return into;
   }
 
   write(offset: number, data: Uint8Array): void {
@@ -115,11 +117,13 @@ export class FileDisk implements Disk {
   }
 }
 
-/** What lies past the file's end is left as it was. */
+/** What lies past the file's end reads as zeros. */
 function readFully(fd: number, data: Uint8Array, position: number): void {
-  for (let done = 0, count = -1; done < data.length && count !== 0; done += count) {
+  let done = 0;
+  for (let count = -1; done < data.length && count !== 0; done += count) {
     count = fs.readSync(fd, data, done, data.length - done, position + done);
   }
+  data.fill(0, done);
 }
 
 /** A host may take only part of a write, as when its disk is filling. */

@@ -55,7 +55,7 @@ export function openImage(name: string, options: ImageOptions, depth = 0): Disk 
 function stayingRaw(file: FileDisk, name: string): Disk {
   return {
     size: file.size,
-    read: (offset, length) => file.read(offset, length),
+    read: (offset, length, into) => file.read(offset, length, into),
     write(offset, data) {
       if (offset < SECTOR_SIZE) {
         const head = file.read(0, SECTOR_SIZE);
