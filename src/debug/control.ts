@@ -28,6 +28,9 @@ export interface ControlOptions {
 /** A checkpoint is left this far short of where a step back lands, so that the steps that follow are quick. */
 const RUN_UP = 20_000;
 
+/** Points slow the machine, and a hit is usually near. So the search for one looks at ever longer stretches. */
+const SEARCH = { first: 250_000, growth: 8 };
+
 const PAUSED: Stop = { reason: 'paused' };
 /** One of several CPUs has reached its goal. */
 const ARRIVED: Stop = { reason: 'paused' };
@@ -122,12 +125,7 @@ export class RunControl {
       const wanted = cpus ? await this.findEarlierStep(cpus, history, count) : this.system.cpu.instructions - count;
       if (wanted === undefined) return PAUSED;
       const target = Math.max(wanted, history.start);
-      this.rewind(history, target);
-      if (target - this.system.cpu.instructions > 2 * RUN_UP) {
-        await this.repeatTo(history, target - RUN_UP);
-        history.checkpoint();
-      }
-      if (!(await this.repeatTo(history, target))) return PAUSED;
+      if (!(await this.approach(history, target, RUN_UP)) || !(await this.repeatTo(history, target))) return PAUSED;
       return { reason: target === wanted ? 'stepped' : 'beginning' };
     });
   }
@@ -137,8 +135,9 @@ export class RunControl {
     const history = this.needHistory();
     const { cpu } = this.system;
     return this.move(async () => {
-      for (let end = cpu.instructions; end > history.start && this.points.all().length > 0;) {
-        this.rewind(history, end - 1);
+      let [end, stretch] = [cpu.instructions, SEARCH.first];
+      while (end > history.start && this.points.all().length > 0) {
+        if (!(await this.approach(history, end - 1, stretch))) return PAUSED;
         const start = cpu.instructions;
         const last = { hits: 0, stop: PAUSED };
         const count = (stop: Stop): boolean => {
@@ -149,10 +148,10 @@ export class RunControl {
         if (!(await this.repeatTo(history, end, count))) return PAUSED;
         if (last.hits > 0) {
           this.rewind(history, start);
-          await this.repeatTo(history, end, () => --last.hits === 0);
+          await this.repeatTo(history, end, () => cpu.instructions >= start && --last.hits === 0);
           return last.hits === 0 ? last.stop : PAUSED;
         }
-        end = start;
+        [end, stretch] = [start, stretch * SEARCH.growth];
       }
       this.rewind(history, history.start);
       return { reason: 'beginning' };
@@ -292,6 +291,15 @@ export class RunControl {
     history.rewind(instructions);
     this.points.moved();
     this.system.cpu.exceptionLog.forgetFrom(this.system.cpu.instructions + 1);
+  }
+
+  /** Goes to a checkpoint near before `target`, making one `margin` short of it if need be. False if it is paused. */
+  private async approach(history: History, target: number, margin: number): Promise<boolean> {
+    this.rewind(history, target);
+    if (target - this.system.cpu.instructions <= 2 * margin) return true;
+    if (!(await this.points.lifted(() => this.repeatTo(history, target - margin)))) return false;
+    history.checkpoint();
+    return true;
   }
 
   /** Runs again as far as a count of instructions, or a hit that `stopsAt` accepts. Returns whether it got to the count. */

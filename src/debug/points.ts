@@ -16,7 +16,7 @@ const MAX_POINTS = 4096;
 
 /** Breakpoints and watchpoints. Both stop the machine before the instruction, and neither touches guest memory. */
 export class Points {
-  private readonly removals = new Map<Point, () => void>();
+  private readonly hooks = new Map<Point, { arm(): () => void; disarm?(): void }>();
   private lastId = 0;
   /** The count of instructions at which a watchpoint last stopped the machine; that instruction may now go ahead. */
   private watchedAt = -1;
@@ -27,7 +27,7 @@ export class Points {
   ) {}
 
   all(): Point[] {
-    return [...this.removals.keys()];
+    return [...this.hooks.keys()];
   }
 
   /** If the machine stands at that very address, it goes past once, unless `passing` is false. */
@@ -62,8 +62,8 @@ export class Points {
   remove(id: number): boolean {
     const point = this.all().find((candidate) => candidate.id === id);
     if (!point) return false;
-    this.removals.get(point)?.();
-    this.removals.delete(point);
+    this.hooks.get(point)!.disarm?.();
+    this.hooks.delete(point);
     this.changed();
     return true;
   }
@@ -78,16 +78,28 @@ export class Points {
     engine.stoppedAt = { pc, instructions };
   }
 
+  /** Runs something with the points out of its way, and so at full speed. */
+  async lifted<T>(work: () => Promise<T>): Promise<T> {
+    for (const hook of this.hooks.values()) {
+      hook.disarm?.();
+      hook.disarm = undefined;
+    }
+    try {
+      return await work();
+    } finally {
+      for (const hook of this.hooks.values()) hook.disarm ??= hook.arm();
+    }
+  }
+
   /** The machine has been moved to another moment. */
   moved(): void {
     this.watchedAt = -1;
   }
 
   private add(kind: Point['kind'], address: number, length: number, arm: () => () => void): Point {
-    if (this.removals.size >= MAX_POINTS)
-      throw new InputError(`${MAX_POINTS} breakpoints and watchpoints are the limit`);
+    if (this.hooks.size >= MAX_POINTS) throw new InputError(`${MAX_POINTS} breakpoints and watchpoints are the limit`);
     const point = { id: ++this.lastId, kind, address: address >>> 0, length };
-    this.removals.set(point, arm());
+    this.hooks.set(point, { arm, disarm: arm() });
     this.changed();
     return point;
   }

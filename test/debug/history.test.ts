@@ -237,3 +237,49 @@ test('a limit that falls on a breakpoint reports the breakpoint', async () => {
 test('the real clock cannot go backwards, and says so', async () => {
   await expect(factorial({ clock: 'real' }).control.stepBack()).rejects.toThrow('needs --clock virtual');
 });
+
+describe('over a long run', () => {
+  const PAGES = `
+        .data
+pages:  .space 0x100000
+        .text
+main:   addiu $t1, $t1, 4096
+        and   $t2, $t1, 0xfffff
+rare:   sw    $t1, pages($t2)
+        li    $t3, 20000
+often:  addiu $t3, $t3, -1
+        bnez  $t3, often
+        b     main`;
+
+  test('checkpoints that copy much are taken less often', async () => {
+    const control = new RunControl(loadSource(PAGES, { engine: 'jit' }));
+    const start = performance.now();
+    await control.step(400_000_000);
+    // Each has 256 pages, and a slower host takes more of them.
+    expect(control.history.checkpoints.length).toBeLessThan(3 + (performance.now() - start) / 300);
+  });
+
+  test('a breakpoint that is set late is met going back, and does not slow the way to it', async () => {
+    const system = loadSource(PAGES, { engine: 'jit' });
+    const { cpu, machine } = system;
+    const control = new RunControl(system, { history: { interval: 1e9 } });
+    const rare = machine.symbols.addressOf('rare');
+    const first = control.points.addBreakpoint(rare);
+    const passes = [];
+    for (let n = 0; n < 2; n++) passes.push((await control.resume(), cpu.instructions));
+    control.points.remove(first.id);
+    const period = passes[1] - passes[0];
+    await control.step(500 * period + 1000);
+    const { stop } = machine;
+    let hits = 0;
+    machine.stop = (why) => ((hits += Number(why.reason === 'breakpoint')), stop.call(machine, why));
+    control.points.addBreakpoint(rare);
+    for (let n = 501; n > 480; n--) {
+      expect(await control.reverseContinue()).toEqual({ reason: 'breakpoint', address: rare });
+      expect(cpu.instructions).toBe(passes[0] + n * period);
+    }
+    await control.stepBack(100 * period);
+    expect(hits).toBeGreaterThan(20);
+    expect(hits).toBeLessThan(400);
+  });
+});

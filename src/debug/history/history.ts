@@ -10,12 +10,18 @@ import type { InputLog, InputMark } from './inputs.js';
 export interface HistoryOptions {
   /** The memory that it may use beyond one copy of the guest's. */
   bytes?: number;
-  /** Instructions between checkpoints. */
+  /** Instructions between checkpoints. Without it, they are spaced by what they cost. */
   interval?: number;
 }
 
 const DEFAULTS = { bytes: 256 * 2 ** 20, interval: 20_000_000 };
 const MAX_CHECKPOINTS = 128;
+
+/**
+ * A checkpoint costs about 15 microseconds for each page that it copies. The guest runs some hundred times as long
+ * before the next, up to the most that a step back should take to repeat.
+ */
+const SPACING_MS = { least: 25, perPage: 1.5, most: 400 };
 
 /** Ends a batch just after a host file has changed, so that history can begin again there. */
 const BARRIER: Stop = { reason: 'paused' };
@@ -44,6 +50,9 @@ export class History {
   private shown = 0;
   /** Why a checkpoint must be taken before the machine moves. At a `beginning`, all before it are dropped. */
   private owed: 'edit' | 'beginning' | undefined;
+  private readonly isSpacedByCost: boolean;
+  /** How long the machine has run since it passed `base`. */
+  private ranMs = 0;
 
   constructor(
     private readonly system: System,
@@ -52,6 +61,7 @@ export class History {
   ) {
     const { machine } = system;
     this.options = { ...DEFAULTS, ...options };
+    this.isSpacedByCost = options.interval === undefined;
     this.disks = [...machine.disks.values()].map((disk) => new DiskHistory(disk));
     machine.onIrreversible = () => {
       this.owed = 'beginning';
@@ -85,11 +95,10 @@ export class History {
     this.settle();
     const { cpu } = this.system;
     const next: Checkpoint | undefined = this.checkpoints[this.base + 1];
-    const due = Math.min(
-      this.checkpoints[this.base].instructions + this.options.interval,
-      next?.instructions ?? Infinity,
-    );
+    const due = Math.min(this.nextDue(), next?.instructions ?? Infinity);
+    const startMs = performance.now();
     const result = this.inputs.run(Math.min(count, Math.max(1, due - cpu.instructions)));
+    this.ranMs += performance.now() - startMs;
     if (result === BARRIER) return EARLY_LIMIT;
     if (cpu.instructions === next?.instructions) {
       if (next.edited) this.restore(this.base + 1);
@@ -126,6 +135,13 @@ export class History {
     this.owed = wholly ? 'beginning' : (this.owed ?? 'edit');
   }
 
+  /** The count of instructions at which to take a checkpoint. No guest can tell where they fall. */
+  private nextDue(): number {
+    const { instructions, pages } = this.checkpoints[this.base];
+    const spacingMs = Math.min(SPACING_MS.least + SPACING_MS.perPage * pages.size, SPACING_MS.most);
+    return this.isSpacedByCost && this.ranMs < spacingMs ? Infinity : instructions + this.options.interval;
+  }
+
   private settle(): void {
     const { owed } = this;
     if (!owed) return;
@@ -157,6 +173,7 @@ export class History {
 
   private pass(index: number): void {
     this.base = index;
+    this.ranMs = 0;
     this.system.machine.arena.epoch++;
     this.system.cpu.engine.translations.flush();
   }
