@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { Gate } from '../../src/server/gate.js';
 import { LIMITS } from '../../src/server/limits.js';
-import { mipsbox } from '../support/cli.js';
+import { mipsbox, start } from '../support/cli.js';
 import { PATIENTLY, serve, URL_LINE } from '../support/web.js';
 import { catProgram, echoKernel, saved } from './guests.js';
 
@@ -113,4 +113,14 @@ describe('the flags', () => {
   ])('%j is refused', async (flags, message) => {
     expect(await mipsbox(['boot', ...flags])).toMatchObject({ status: 125, stderr: expect.stringContaining(message) });
   });
+});
+
+test('V8 has its flags before any page can connect, since it aborts if they change while it compiles', async () => {
+  const spy = `const v8 = require('node:v8'), { setFlagsFromString } = v8;
+    v8.setFlagsFromString = (flag) => (require('node:fs').writeSync(2, flag + '\\n'), setFlagsFromString(flag));`;
+  const env = { ...process.env, NODE_OPTIONS: `--require ${JSON.stringify(saved('spy.cjs', spy))}` };
+  const { stderr } = await start(['run', '--web', '0', saved('a.s', 'main: jr $ra')], { env }).finished;
+  const [before, after] = stderr.split(/^http:.*$/m).map((part) => part.match(/^--.*/gm) ?? []);
+  if (parseInt(process.versions.v8) <= 13) expect(before).toContain('--no-wasm-loop-unrolling');
+  expect(before).toEqual(expect.arrayContaining(after));
 });
