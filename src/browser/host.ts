@@ -8,9 +8,10 @@ import { Sandbox } from '../hosted/sandbox.js';
 import { concatenate, utf8 } from '../machine/bytes.js';
 import type { Disk } from '../machine/disk.js';
 import { InputError } from '../machine/errors.js';
-import { MemoryDisk } from '../machine/memory-disk.js';
 import type { Grants, Host, OutputFile, Purpose } from '../session/host.js';
+import { unpack } from '../session/identify.js';
 import { PORTABLE_CODEC } from './codec.js';
+import { diskOfImage } from './disk.js';
 import { MemoryFolder } from './folder.js';
 
 /** A sandbox with no mounts asks its host only whether it has a file. */
@@ -78,12 +79,8 @@ export class BrowserHost implements Host {
     };
   }
 
-  /** The guest's writes never reach the file. */
   openDisk(path: string): Disk {
-    const { bytes } = this.readFile(path);
-    const disk = new MemoryDisk(bytes.length);
-    disk.write(0, bytes);
-    return disk;
+    return diskOfImage(unpack(this.readFile(path), this));
   }
 
   sandbox({ dirs, sysroot }: Grants): Sandbox {

@@ -6,7 +6,8 @@ import type { PanelContext } from './panels/panel.js';
 import { PROTOCOL_VERSION, type Hello } from './protocol.js';
 import type { Workshop } from './workshop.js';
 
-export interface Greeting extends Pick<Hello, 'title' | 'bareLineFeeds' | 'assembled'>, PanelContext {
+export interface Greeting
+  extends Pick<Hello, 'title' | 'bareLineFeeds' | 'assembled' | 'hasSmallMemory'>, PanelContext {
   /** Whether a client asked for this machine, and so wants to see it to its end. */
   isRequested?: boolean;
 }
@@ -86,7 +87,8 @@ export class Audience {
     this.clients.clear();
   }
 
-  private hello({ control }: SteeredRun, inspector: Inspector, { title, bareLineFeeds, assembled }: Greeting): Hello {
+  private hello({ control }: SteeredRun, inspector: Inspector, greeting: Greeting): Hello {
+    const { title, bareLineFeeds, assembled, hasSmallMemory } = greeting;
     const { system, whyNoReverse } = control;
     const { options, clock, symbols } = system.machine;
     const main = assembled ? undefined : symbols.addressOf('main');
@@ -99,6 +101,7 @@ export class Audience {
       bareLineFeeds,
       serial: (this.shown?.hello.serial ?? 0) + 1,
       assembled,
+      hasSmallMemory,
       main: main === undefined ? undefined : placeAt(system, main),
       panels: inspector.headings(),
     };

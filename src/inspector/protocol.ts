@@ -44,7 +44,7 @@ export interface ProgramChoice {
   delaySlots?: boolean;
   /** A program's arguments, or a kernel's command line. */
   args?: string;
-  /** Gives a SPIM or MARS program all the memory that it has under Node, in a home that would give it less. */
+  /** Gives a program all the memory that it has under Node, in a home that would give it less. */
   fullMemory?: boolean;
 }
 
@@ -125,6 +125,8 @@ export interface Hello {
   serial: number;
   /** If it runs a program that was assembled for it: its sources, with the main one first, and their dialect. */
   assembled?: { files: string[]; dialect: string; delaySlots?: boolean; args?: string };
+  /** Whether `fullMemory` might give the program more. */
+  hasSmallMemory?: boolean;
   /** Where a compiled program's `main` begins. */
   main?: SourcePlace;
   panels: PanelHeading[];

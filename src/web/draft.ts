@@ -1,6 +1,7 @@
 // The program in the editor: it is checked as it is typed, kept in the browser, and loaded into a machine on demand.
 import { hasSourceName } from '../formats/file.js';
 import type { Checked, Language, ProgramChoice } from '../inspector/protocol.js';
+import { fromBase64, toBase64 } from '../machine/bytes.js';
 import type { Editor } from './editor/editor.js';
 import type { EditorTools } from './editor/tools.js';
 import { notify } from './popups.js';
@@ -10,6 +11,14 @@ import type { Remote } from './remote.js';
 const CHECK_DELAY_MS = 350;
 
 const languages = new Map<string, Language>();
+
+/** A program is kept at each key that is typed, so its data is encoded only once. */
+const encodings = new WeakMap<Uint8Array, string>();
+
+function encode(bytes: Uint8Array): string {
+  if (!encodings.has(bytes)) encodings.set(bytes, toBase64(bytes));
+  return encodings.get(bytes)!;
+}
 
 export interface DraftParts {
   editor: Editor;
@@ -33,18 +42,21 @@ export class Draft {
   /** Without an `id`, it is not kept until it is changed. */
   constructor(
     private readonly parts: DraftParts,
-    { files, main, ...settings }: Program,
+    { files, data = [], main, ...settings }: Program,
     private id?: string,
   ) {
     const { editor } = parts;
     [this.main, this.settings] = [main, settings];
     editor.clear(false);
     for (const [name, text] of new Map(files)) editor.put(name, text);
+    for (const [name, base64] of data) if (name !== main) editor.put(name, fromBase64(base64) ?? new Uint8Array(0));
     editor.show(main);
   }
 
   get program(): Program {
-    return { ...this.settings, main: this.main, files: [...this.parts.editor.texts] };
+    const { texts, binaries } = this.parts.editor;
+    const data = [...binaries].map(([name, bytes]): [string, string] => [name, encode(bytes)]);
+    return { ...this.settings, main: this.main, files: [...texts], ...(data.length > 0 && { data }) };
   }
 
   close(): void {
@@ -77,7 +89,7 @@ export class Draft {
   async check(): Promise<Checked> {
     const { editor, tools, remote } = this.parts;
     clearTimeout(this.timer);
-    const checked = await remote.askWith<Checked>(editor.texts, { type: 'check', ...this.choice });
+    const checked = await remote.askWith<Checked>(editor.contents, { type: 'check', ...this.choice });
     const { dialect } = checked;
     if (!languages.has(dialect)) languages.set(dialect, await remote.ask<Language>({ type: 'language', dialect }));
     if (!this.isOpen) return checked;
@@ -96,22 +108,27 @@ export class Draft {
     if (error) return (editor.goTo(error), false);
     const { edits } = this;
     const breakpoints = editor.breakpoints.map(({ file, line }) => `${file}:${line}`);
-    await remote.askWith(editor.texts, { type: 'load', ...this.choice, breakpoints });
+    await remote.askWith(editor.contents, { type: 'load', ...this.choice, breakpoints });
     this.isStale = edits !== this.edits;
     return true;
   }
 
   private get choice(): ProgramChoice {
-    return { ...this.settings, main: this.main, files: [...this.parts.editor.texts.keys()] };
+    return { ...this.settings, main: this.main, files: [...this.parts.editor.contents.keys()] };
   }
 
   /** As in MARS, the source on show is the one that runs, unless it is a part of the program that ran last. */
   private chooseMain(): boolean {
     const { editor } = this.parts;
     const { current } = editor;
-    const standsAlone = hasSourceName(current) && !/\.inc$/i.test(current) && !this.usedFiles.includes(current);
+    const standsAlone =
+      hasSourceName(current) &&
+      !/\.inc$/i.test(current) &&
+      !this.usedFiles.includes(current) &&
+      !editor.binaries.has(current);
     if (current === this.main || (!standsAlone && editor.has(this.main))) return false;
-    [this.main, this.usedFiles] = [current, []];
+    const texts = [...editor.texts.keys()];
+    [this.main, this.usedFiles] = [standsAlone ? current : (texts.find(hasSourceName) ?? texts[0]), []];
     return true;
   }
 

@@ -19,11 +19,13 @@ const fragment = (name: string): string | null => new URLSearchParams(location.h
 /** Nothing that an address names runs until the user asks. */
 async function openAddress(): Promise<void> {
   const [linked, kept] = [fragment('program'), keptProgram(fragment('kept') ?? '')];
-  const paths = new URLSearchParams(location.search).getAll('open');
+  const query = new URLSearchParams(location.search);
+  const [paths, args] = [query.getAll('open'), query.get('args') ?? undefined];
   try {
     if (linked !== null) return await workbench.open(programInLink(linked));
     if (kept) return await workbench.open(kept.program, kept.id);
-    if (paths.length > 0) return await workbench.openFiles(await Promise.all(paths.map(fetchFromSite)), false);
+    if (paths.length > 0)
+      return await workbench.openFiles(await Promise.all(paths.map(fetchFromSite)), false, { args });
   } catch (error) {
     if (!workbench.draft) await workbench.boot([], true);
     throw error;

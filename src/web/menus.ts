@@ -34,16 +34,23 @@ export function attachMenus(workbench: Workbench): void {
     const rows = KEYS.flatMap(([key, hint]) => [element('dt', {}, element('kbd', {}, key)), element('dd', {}, hint)]);
     popUp(byId('keys'), 'Keys', element('dl', { class: 'keys' }, ...rows));
   });
-  byId('diagnose').addEventListener('click', () => {
-    workbench.dock.open('diagnosis');
-    workbench.click({ type: 'action', panel: 'diagnosis', name: 'examine' });
-  });
+  for (const id of ['diagnose', 'explain']) byId(id).addEventListener('click', () => openView(workbench, 'diagnosis'));
+  byId('enlarge').addEventListener('click', () => workbench.attempt(() => workbench.runWith({ fullMemory: true })));
   byId('quit').hidden = isSite;
   byId('quit').addEventListener('click', () => workbench.remote.tell({ type: 'quit' }));
 }
 
 function fileMenu(workbench: Workbench): MenuSections {
-  const { draft, editor } = workbench;
+  const { draft, editor, booted } = workbench;
+  const askArguments = (value = ''): void => {
+    const accept = (args: string): void => workbench.attempt(() => workbench.runWith({ args }));
+    askBeside(byId('file'), {
+      label: "A program's arguments, or a kernel's command line",
+      value,
+      verb: 'Start',
+      accept,
+    });
+  };
   const openFiles = (files: File[]): void =>
     workbench.attempt(async () => workbench.openFiles(await readFiles(files), true));
   const actions: (MenuItem | false | undefined)[] = [
@@ -51,6 +58,7 @@ function fileMenu(workbench: Workbench): MenuSections {
     { text: 'Open files…', aside: 'or drop them here', act: () => chooseFiles(openFiles) },
     draft && { text: 'Download this file', act: () => downloadFile(editor) },
     isSite && draft && { text: 'Share as a link…', act: () => share(linkTo(draft.program)) },
+    booted && { text: 'Start with arguments…', act: () => askArguments(booted.settings.args) },
     { text: 'Boot the mini OS', act: () => workbench.attempt(() => workbench.boot([], true)) },
   ];
   const keptItem = ({ id, time, program }: Kept): MenuItem => ({
@@ -90,14 +98,17 @@ function exampleItem(workbench: Workbench, { title, path, clicks = [] }: Example
   return { text: title, act: () => workbench.attempt(open) };
 }
 
-function viewsMenu({ dock, draft, editor }: Workbench): MenuSections {
-  const item = (id: string, text: string): MenuItem => ({
-    text,
-    act() {
-      dock.open(id);
-      byId(`panel-${id}`)?.focus({ preventScroll: true });
-    },
-  });
+function openView(workbench: Workbench, id: string): void {
+  workbench.dock.open(id);
+  if (id === 'editor') workbench.editor.focus();
+  else if (id === 'terminal') workbench.screen.focus();
+  else byId(`panel-${id}`)?.focus({ preventScroll: true });
+  if (id === 'diagnosis') workbench.click({ type: 'action', panel: id, name: 'examine' });
+}
+
+function viewsMenu(workbench: Workbench): MenuSections {
+  const { dock, draft, editor } = workbench;
+  const item = (id: string, text: string): MenuItem => ({ text, act: () => openView(workbench, id) });
   const itemsOf = (wanted: string): MenuItem[] =>
     dock.headings.filter(({ group = 'Machine' }) => group === wanted).map(({ id, title }) => item(id, title));
   const own = [

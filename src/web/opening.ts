@@ -1,17 +1,35 @@
 // Files that come from outside: from the user's disk, or from the site.
-import { startsWith, type NamedFile } from '../formats/file.js';
+import { hasSourceName, looksLikeSource, startsWith, type NamedFile } from '../formats/file.js';
 import { decodeText } from '../formats/text.js';
+import { isDiskImage } from '../formats/wrong-files.js';
+import { isCompiledSource } from './compiled-sources.js';
 import { element } from './dom.js';
 import { Refusal } from './remote.js';
 
 const LARGEST_BYTES = 2 ** 30;
+const LARGEST_TEXT_BYTES = 4 << 20;
 
-/** Whether it is for a machine to load, rather than for the editor. */
-export function isBinary({ name, bytes }: NamedFile): boolean {
-  if (/\.(obj|i?hex|srec|s[123][789]|mot)$/i.test(name) || startsWith(bytes, '\x7fELF')) return true;
-  return (
-    decodeText(bytes.subarray(0, 0x1000)).text.replace(/\0+$/, '').includes('\0') || (bytes[0] === 0 && bytes[1] === 0)
-  );
+const isLoadable = ({ name, bytes }: NamedFile): boolean =>
+  /\.(obj|i?hex|srec|s[123][789]|mot)$/i.test(name) || startsWith(bytes, '\x7fELF');
+
+/** Whether the editor would spoil it. A source may be in a code page, or end in the padding of an old disk. */
+export function isBinary(file: NamedFile): boolean {
+  const { name, bytes } = file;
+  if (isLoadable(file) || (bytes[0] === 0 && bytes[1] === 0)) return true;
+  const isSource = hasSourceName(name) || looksLikeSource(bytes) || isCompiledSource(file);
+  if (isSource) return decodeText(bytes.subarray(0, 0x1000)).text.replace(/\0+$/, '').includes('\0');
+  if (bytes.length > LARGEST_TEXT_BYTES || decodeText(bytes).singleByte) return true;
+  const isUtf16 = startsWith(bytes, '\xff\xfe') || startsWith(bytes, '\xfe\xff');
+  return !isUtf16 && bytes.some((byte) => byte < 0x09 || (byte > 0x0d && byte < 0x1b));
+}
+
+/** Whether they make a new machine. Otherwise they are sources and data, for a program that `isOpen` or among them. */
+export function makeMachine(files: readonly NamedFile[], isOpen: boolean): boolean {
+  if (files.some(isLoadable)) return true;
+  if (files.some(({ name, bytes }) => hasSourceName(name) || looksLikeSource(bytes))) return false;
+  const isImage = ({ name, bytes }: NamedFile): boolean =>
+    isDiskImage(bytes) || /^(vmlinu|initr)|\.(rom|img|iso|qcow2)(\.gz)?$/i.test(name);
+  return files.some((file) => isBinary(file) && (!isOpen || isImage(file)));
 }
 
 export function readFiles(files: Iterable<File>): Promise<NamedFile[]> {

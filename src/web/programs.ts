@@ -10,6 +10,8 @@ export type Settings = Pick<ProgramChoice, 'dialect' | 'delaySlots' | 'args' | '
 
 export interface Program extends Settings {
   files: [name: string, text: string][];
+  /** Files that are not text, in Base64. */
+  data?: [name: string, base64: string][];
   main: string;
 }
 
@@ -26,14 +28,16 @@ const MOST_FILES = 64;
 
 /** A link may come from anybody. */
 function checked(value: unknown): Program | undefined {
-  const { files, main, dialect, delaySlots, args, fullMemory } = (value ?? {}) as Partial<Program>;
+  const { files, data = [], main, dialect, delaySlots, args, fullMemory } = (value ?? {}) as Partial<Program>;
   const isFile = (file: unknown): boolean =>
     Array.isArray(file) && typeof file[0] === 'string' && typeof file[1] === 'string';
-  if (!Array.isArray(files) || files.length > MOST_FILES || !files.every(isFile)) return undefined;
+  if (!Array.isArray(files) || !Array.isArray(data) || files.length + data.length > MOST_FILES) return undefined;
+  if (![...files, ...data].every(isFile)) return undefined;
   if (!files.some(([name]) => name === main)) return undefined;
   const text = (given: unknown): string | undefined => (typeof given === 'string' ? given : undefined);
   return {
     files,
+    data,
     main: main!,
     dialect: text(dialect),
     delaySlots: delaySlots === true || undefined,

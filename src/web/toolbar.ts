@@ -24,12 +24,15 @@ export type Control = keyof typeof CONTROLS;
 /** In instructions a second. MARS itself runs about a million, and games with delay loops expect that. */
 const SPEEDS = [0, 1_000_000, 1000, 30, 5, 1];
 
+const SHORT_OF_MEMORY = /stack overflow|sbrk cannot|used up all the memory/;
+
 const compact = (count: number): string =>
   count.toLocaleString('en', { notation: 'compact', maximumSignificantDigits: 3 });
 
 /** The buttons that control the run, and the lines that say how it is going. */
 export class Toolbar {
   private whyNoBack = '';
+  private hasSmallMemory = false;
   private readonly speed = element('select', { id: 'limit', 'aria-label': 'Speed', title: 'Instructions a second' });
 
   constructor(
@@ -66,6 +69,7 @@ export class Toolbar {
 
   introduce(hello: Hello): void {
     this.whyNoBack = hello.whyNoBack ?? '';
+    this.hasSmallMemory = hello.hasSmallMemory ?? false;
     setText(byId('machine'), hello.machine);
   }
 
@@ -85,6 +89,7 @@ export class Toolbar {
     setText(byId('reason'), isEdited ? 'Run or Step assembles it and starts again' : brief);
     byId('failure').hidden = !hasFailed;
     setText(byId('failure-text'), hasFailed ? reason : '');
+    byId('enlarge').hidden = !(this.hasSmallMemory && SHORT_OF_MEMORY.test(reason));
     const run = byId('run');
     setText(run.lastChild!, (run.ariaLabel = isRunning ? 'Pause' : 'Run'));
     run.querySelector('path')!.setAttribute('d', isRunning ? ICONS.pause : ICONS.run);

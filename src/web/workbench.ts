@@ -1,8 +1,8 @@
 // Joins the parts of the page to each other and to the machine.
-import { hasSourceName, type NamedFile } from '../formats/file.js';
+import { hasSourceName, looksLikeSource, type NamedFile } from '../formats/file.js';
 import { decodeText } from '../formats/text.js';
 import type { Click, Command, Hello, Message, SourcePlace, Status, View } from '../inspector/protocol.js';
-import { fromBase64, utf8 } from '../machine/bytes.js';
+import { fromBase64, toBase64, utf8 } from '../machine/bytes.js';
 import { CompiledSources, isCompiledSource } from './compiled-sources.js';
 import { Dock } from './dock.js';
 import { byId, download } from './dom.js';
@@ -10,7 +10,7 @@ import { Draft } from './draft.js';
 import { Editor } from './editor/editor.js';
 import { EditorTools } from './editor/tools.js';
 import type { Home, HomeEvents } from './homes/home.js';
-import { isBinary } from './opening.js';
+import { isBinary, makeMachine } from './opening.js';
 import { notify } from './popups.js';
 import type { Program, Settings } from './programs.js';
 import { Refusal, Remote } from './remote.js';
@@ -27,6 +27,8 @@ export class Workbench {
   readonly remote: Remote;
   /** The program in the editor, if there is one. */
   draft: Draft | undefined;
+  /** What the machine was made of, if this page made it of files that are not in the editor. */
+  booted: { files: NamedFile[]; settings: Settings } | undefined;
   private readonly tools: EditorTools;
   private hello: Hello | undefined;
   private status: Status | undefined;
@@ -115,7 +117,7 @@ export class Workbench {
   edit(program: Program, id?: string): Draft {
     const { editor, tools, remote } = this;
     this.draft?.close();
-    this.draft = undefined;
+    this.draft = this.booted = undefined;
     this.dock.arrange('source');
     this.dock.reveal('editor');
     return (this.draft = new Draft({ editor, tools, remote, attempt: (work) => this.attempt(work) }, program, id));
@@ -130,37 +132,58 @@ export class Workbench {
       await this.remote.ask({ type: 'pause' });
   }
 
-  /** Texts join the program in the editor. Anything else makes a machine, which waits unless it `runs`. */
-  async openFiles(files: NamedFile[], runs: boolean): Promise<void> {
+  /** Sources and data join the program that is open. Anything else makes a machine, which waits unless it `runs`. */
+  async openFiles(files: NamedFile[], runs: boolean, settings: Settings = {}): Promise<void> {
+    const { draft, booted, editor } = this;
     if (files.length === 0) return;
-    if (files.some(isBinary)) return this.boot(files, runs);
-    if (!this.draft && files.every(isCompiledSource)) {
+    const isHosting = booted !== undefined && this.hello!.panels.some(({ id }) => id === 'files');
+    if (makeMachine(files, draft !== undefined || isHosting)) return this.boot(files, runs, settings);
+    if (!draft && files.every(isCompiledSource)) {
       const place = this.status?.place ?? this.hello?.main;
       this.compiled.add(files);
       return place
         ? this.reveal(place)
         : notify('mipsbox compiles no C. Open it with the ELF file that was built from it, with -g.');
     }
-    const texts = files.map(({ name, bytes }): [string, string] => [name, decodeText(bytes).text]);
-    const [main] = texts.find(([name]) => hasSourceName(name)) ?? texts[0];
-    if (!this.draft) await this.open({ files: texts, main });
-    else for (const [name, text] of texts) this.editor.put(name, text);
+    const source = files.find(({ name }) => hasSourceName(name)) ?? files.find(({ bytes }) => looksLikeSource(bytes));
+    if (!source && isHosting) return this.boot([...booted.files, ...files], false, booted.settings);
+    const main = source?.name ?? draft?.main ?? files[0].name;
+    const isData = (file: NamedFile): boolean => file.name !== main && isBinary(file);
+    if (draft) {
+      for (const file of files) editor.put(file.name, isData(file) ? file.bytes : decodeText(file.bytes).text);
+    } else {
+      await this.open({
+        ...settings,
+        main,
+        files: files.filter((file) => !isData(file)).map(({ name, bytes }) => [name, decodeText(bytes).text]),
+        data: files.filter(isData).map(({ name, bytes }) => [name, toBase64(bytes)]),
+      });
+    }
     if (!runs) return;
-    this.editor.show(main);
+    editor.show(main);
     this.draft?.change();
     await this.loading(() => this.draft!.load());
   }
 
   /** With no files, the mini OS. */
-  async boot(files: NamedFile[], runs: boolean): Promise<void> {
+  async boot(files: NamedFile[], runs: boolean, settings: Settings = {}): Promise<void> {
     const contents = new Map(files.map(({ name, bytes }) => [name, bytes]));
     if (!this.hello) this.showMachine();
-    await this.loading(() => this.remote.askWith(contents, { type: 'load', files: [...contents.keys()] }));
-    this.compiled.add(files.filter((file) => !isBinary(file)));
+    await this.loading(() => this.remote.askWith(contents, { type: 'load', files: [...contents.keys()], ...settings }));
+    this.compiled.add(files.filter(isCompiledSource));
     this.showMachine();
+    this.booted = { files, settings };
     this.setFragment('');
     if (this.hello?.main) await this.reveal(this.hello.main);
     if (runs) await this.remote.ask({ type: 'run' });
+  }
+
+  /** Starts the program or the machine again with other settings. */
+  async runWith(settings: Settings): Promise<void> {
+    const { draft, booted } = this;
+    if (booted) return this.boot(booted.files, true, { ...booted.settings, ...settings });
+    draft?.change(settings);
+    await this.runAfresh();
   }
 
   /** Assembles the editor's program, whether or not it has changed, and runs it. */
@@ -176,7 +199,7 @@ export class Workbench {
 
   private showMachine(): void {
     this.draft?.close();
-    this.draft = undefined;
+    this.draft = this.booted = undefined;
     this.editor.clear(true);
     this.compiled.add([]);
     this.dock.arrange('machine');

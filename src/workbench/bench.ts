@@ -90,9 +90,8 @@ export class Bench implements Workshop {
     if (!session) return undefined;
     // A file that a page has sent must not be able to name the host's.
     const isTrusted = given && (!recipe || recipe.isFromHost);
-    return (
-      sourcesOf(session).textOf(name) ?? (isTrusted ? readCompiledSource(session, name, given.session.host) : undefined)
-    );
+    const host = isTrusted ? given.session.host : new BrowserHost(new Map(recipe?.files));
+    return sourcesOf(session).textOf(name) ?? readCompiledSource(session, name, host);
   }
 
   file(name: string): Uint8Array {
@@ -102,8 +101,8 @@ export class Bench implements Workshop {
   }
 
   async load(files: Files, choice: ProgramChoice, breakpoints: readonly string[] = []): Promise<void> {
-    const smallMemory = this.home.savesMemory && !choice.fullMemory;
-    await this.start({ files, spec: { ...specFor(choice, this.base, this.hostOf(files)), smallMemory } }, breakpoints);
+    const mayBeSmall = Boolean(this.home.savesMemory && !choice.fullMemory);
+    await this.start({ files, spec: specFor(choice, this.base, this.hostOf(files), mayBeSmall) }, breakpoints);
   }
 
   async rebuild(): Promise<boolean> {
@@ -210,7 +209,9 @@ export class Bench implements Workshop {
       title: printable(baseName(guest?.name ?? 'mini OS')),
       bareLineFeeds: console.bareLineFeeds || spec.crlf === true,
       assembled: sourcesOf(session).assembled,
+      hasSmallMemory: spec.smallMemory,
       bitmapDisplay: spec.bitmapDisplay,
+      sourceOf: (path) => this.source(path),
       files: this.guestFiles,
       isRequested,
     };

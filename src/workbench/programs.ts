@@ -1,7 +1,5 @@
 // From the files that a page has sent to a spec, or to what is wrong with them.
 import { AssemblyError, type Diagnostic } from '../assembler/diagnostics.js';
-import { startsWith, type NamedFile } from '../formats/file.js';
-import { kernelFor } from '../hosted/index.js';
 import type { Checked, Problem, ProgramChoice } from '../inspector/protocol.js';
 import { guessDialect } from '../isa/assembly.js';
 import { isaOfDialect, ISAS, type DialectName } from '../isa/index.js';
@@ -11,11 +9,10 @@ import { identify, unpack } from '../session/identify.js';
 import { assembleFiles, neighboursExporting, sourceOf } from '../session/sources.js';
 import type { Options, Spec } from '../session/spec.js';
 import { checkDialect } from './language.js';
+import { rolesOf } from './roles.js';
 
-const SECTOR = 512;
-
-/** No simulator starts a program up here, so one that was assembled to start here expects a whole machine. */
-const KERNEL_SPACE = 0x8000_0000;
+/** About half of what a small Linux program has. */
+const LARGEST_SMALL_IMAGE = 10 << 20;
 
 /** The options of the assembler. Those of `base` hold unless the page has chosen otherwise. */
 function assemblyOptions({ main, dialect, delaySlots }: ProgramChoice, base: Options, host: Host): Options {
@@ -72,39 +69,27 @@ export function checkProgram(choice: ProgramChoice, base: Options, host: Host): 
   }
 }
 
-export function specFor(choice: ProgramChoice, base: Options, host: Host): Spec {
-  const args = choice.args?.split(/\s+/).filter(Boolean);
-  if (choice.main !== undefined) {
-    const { linked } = checkProgram(choice, base, host);
-    return { ...assemblyOptions(choice, base, host), command: 'run', program: choice.main, with: linked, args };
-  }
-  const roles: Options = {};
-  for (const name of choice.files) {
-    const role = roleOf(host.readFile(name), host);
-    if (role) roles[role] ??= name;
-  }
-  const { program, kernel, rom, initrd, disk } = roles;
-  const { dirs, sysroot, env } = base;
-  if (program && !kernel) return { command: 'run', program, args, dirs, sysroot, env };
-  if (choice.files.length > 0 && !(kernel ?? rom ?? disk)) {
-    throw new InputError('none of these files is a source, an ELF file, a ROM or a disk image');
-  }
-  return { command: 'boot', kernel, rom, initrd, disk, append: choice.args || undefined, discardWrites: Boolean(disk) };
+/** Split as a shell would split it, with quotes around a word that has spaces. */
+function wordsOf(line: string): string[] {
+  const words = line.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? [];
+  return words.map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
 }
 
-/** Undefined for a file that only goes along, such as a C source. */
-function roleOf(packed: NamedFile, host: Host): 'program' | 'kernel' | 'rom' | 'initrd' | 'disk' | undefined {
-  if (/^initr/i.test(packed.name)) return 'initrd';
-  const file = unpack(packed, host);
-  const found = identify(file);
-  if (found.kind === 'elf') {
-    const isProgram = found.assembled ? found.assembled.entry < KERNEL_SPACE : kernelFor(found.elf)?.takes(found.elf);
-    return isProgram ? 'program' : 'kernel';
+/** A program that `mayBeSmall` gets little memory, unless its file shows that it needs more. */
+export function specFor(choice: ProgramChoice, base: Options, host: Host, mayBeSmall: boolean): Spec {
+  const args = wordsOf(choice.args ?? '');
+  if (choice.main !== undefined) {
+    const { linked } = checkProgram(choice, base, host);
+    const options = assemblyOptions(choice, base, host);
+    return { ...options, command: 'run', program: choice.main, with: linked, args, smallMemory: mayBeSmall };
   }
-  if (found.kind === 'object') return 'program';
-  if (found.kind === 'hex') return 'kernel';
-  if (startsWith(file.bytes, '07070')) return 'initrd';
-  if (/\.(rom|bin)$/i.test(file.name)) return 'rom';
-  const isImage = file === packed && file.bytes.length % SECTOR === 0 && file.bytes.includes(0);
-  return isImage ? 'disk' : undefined;
+  const { program, kernel, rom, initrd, disks } = rolesOf(choice.files, host);
+  if (program === undefined) {
+    const append = choice.args || undefined;
+    return { command: 'boot', kernel, rom, initrd, disk: disks, append, discardWrites: disks.length > 0 };
+  }
+  const { dirs, sysroot, env } = base;
+  const found = identify(unpack(host.readFile(program), host));
+  const bytes = found.kind === 'elf' ? found.elf.segments.reduce((sum, { size }) => sum + size, 0) : 0;
+  return { command: 'run', program, args, dirs, sysroot, env, smallMemory: mayBeSmall && bytes <= LARGEST_SMALL_IMAGE };
 }

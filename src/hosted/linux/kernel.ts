@@ -95,8 +95,8 @@ export class Kernel implements Part {
     this.firstId = outside?.identity.pid ?? PROCESS_ID;
     this.fileSystem = outside?.files ?? options.sandbox;
     options.sandbox.bindToOwner();
-    const ram = machine.addMemory('ram', USER_END);
-    machine.bus.map('ram', 0, USER_END, ram);
+    const ram = machine.addMemory('ram', machine.options.ramBytes);
+    machine.bus.map('ram', 0, ram.size, ram);
     this.cpu = new LinuxCpu(machine, this);
     // Shared mappings go to their files before those are closed.
     machine.closers.push(() => this.objects.writeBackAll());

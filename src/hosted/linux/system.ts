@@ -14,7 +14,7 @@ import { PARENT_ID, PROCESS_ID, USUAL_CREDENTIALS } from './identity.js';
 import { Kernel, type KernelOptions } from './kernel.js';
 import { readGuestFile } from './libraries.js';
 import { fits, load, MAX_ARGUMENT_BYTES, placeImage, sizeOfStrings, type Image } from './loader.js';
-import { MAPPINGS_TOP, USER_END, USER_START } from './memory/layout.js';
+import { MAPPINGS_TOP, ramBytesFor, USER_START } from './memory/layout.js';
 import /* defer */ * as migration from './migration.js';
 import { newProcess } from './process-state.js';
 import { usualLimits } from './resources.js';
@@ -29,7 +29,13 @@ export function createLinuxSystem(options: KernelOptions): System<LinuxCpu> {
     images.push(checked(placeImage(readInterpreter(options, elf.interpreter), 'interpreter')));
   }
 
-  const machine = new Machine({ ramBytes: USER_END, bigEndian: elf.bigEndian, clock, engine, isHosted: true });
+  const machine = new Machine({
+    ramBytes: ramBytesFor(options),
+    bigEndian: elf.bigEndian,
+    clock,
+    engine,
+    isHosted: true,
+  });
   machine.console.bareLineFeeds = true;
   const kernel = new Kernel(machine, options, images);
   kernel.libraries.addFirstImages();

@@ -18,6 +18,8 @@ export interface PanelContext {
   bitmapDisplay?: string;
   /** Those that the program can open, if they are in memory. */
   files?: ReadonlyMap<string, Uint8Array>;
+  /** The text of a source that the debugging information names, if it can be had. */
+  sourceOf?(path: string): string | undefined;
 }
 
 export type PanelMaker = (control: RunControl, context: PanelContext) => Panel | Panel[];

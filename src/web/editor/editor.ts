@@ -15,6 +15,7 @@ import { Compartment, EditorState, type Extension } from '@codemirror/state';
 import { EditorView, highlightActiveLineGutter, highlightSpecialChars, keymap, tooltips } from '@codemirror/view';
 import type { Language, Problem, SourcePlace } from '../../inspector/protocol.js';
 import { button, element, setText } from '../dom.js';
+import { binaryView } from './binary.js';
 import { breakpointLines, marks, setBreakpoints, setNextLine } from './marks.js';
 import { assemblySyntax, C_SYNTAX, helpFor, highlighting, mnemonicOf } from './syntax.js';
 
@@ -33,6 +34,8 @@ export class Editor {
   readonly element: HTMLElement;
   /** The file on show. */
   current = '';
+  /** The files that are not text. Their views show how they begin. */
+  readonly binaries = new Map<string, Uint8Array>();
   private readonly views = new Map<string, EditorView>();
   private readonly tabs = element('div', { class: 'files', role: 'group', 'aria-label': 'Files' });
   private readonly page = element('div', { class: 'page' });
@@ -47,8 +50,12 @@ export class Editor {
     this.element = element('div', { id: 'editor', class: 'pane' }, bar, this.page, this.problems, this.hint);
   }
 
+  get contents(): Map<string, string | Uint8Array> {
+    return new Map([...this.views].map(([name, { state }]) => [name, this.binaries.get(name) ?? state.doc.toString()]));
+  }
+
   get texts(): Map<string, string> {
-    return new Map([...this.views].map(([name, { state }]) => [name, state.doc.toString()]));
+    return new Map([...this.contents].filter((file): file is [string, string] => typeof file[1] === 'string'));
   }
 
   get breakpoints(): SourcePlace[] {
@@ -67,10 +74,14 @@ export class Editor {
   }
 
   /** If there is a file of that name, its text is replaced, which the user can undo. */
-  put(name: string, text: string): void {
+  put(name: string, contents: string | Uint8Array): void {
+    const isText = typeof contents === 'string';
+    if (!isText || this.binaries.has(name)) this.remove(name);
     const old = this.views.get(name);
-    if (old) return old.dispatch({ changes: { from: 0, to: old.state.doc.length, insert: text } });
-    const view = new EditorView({ parent: this.page, doc: text, extensions: this.extensionsFor(name) });
+    if (old && isText) return old.dispatch({ changes: { from: 0, to: old.state.doc.length, insert: contents } });
+    if (!isText) this.binaries.set(name, contents);
+    const config = isText ? { doc: contents, extensions: this.extensionsFor(name) } : binaryView(name, contents);
+    const view = new EditorView({ parent: this.page, ...config });
     this.views.set(name, view);
     this.show(this.has(this.current) ? this.current : name);
   }
@@ -78,6 +89,7 @@ export class Editor {
   remove(name: string): void {
     this.views.get(name)?.destroy();
     this.views.delete(name);
+    this.binaries.delete(name);
     this.show(this.has(this.current) ? this.current : ([...this.views.keys()][0] ?? ''));
   }
 

@@ -45,7 +45,7 @@ function positionsOf(dots: RangeSet<Dot>): number[] {
 }
 
 export const breakpointLines = (state: EditorState): number[] =>
-  positionsOf(state.field(breakpoints)).map((from) => state.doc.lineAt(from).number);
+  positionsOf(state.field(breakpoints, false) ?? RangeSet.empty).map((from) => state.doc.lineAt(from).number);
 
 const NEXT = Decoration.line({ class: 'next-line' });
 

@@ -6,7 +6,8 @@ import type { Settings } from '../programs.js';
 import { isSite } from '../site.js';
 import type { Editor } from './editor.js';
 
-export const downloadFile = ({ texts, current }: Editor): void => download(current, texts.get(current)!);
+export const downloadFile = ({ contents, current }: Editor): void =>
+  download(current, contents.get(current) as BlobPart);
 
 export class EditorTools {
   private readonly dialect = element('select', { 'aria-label': 'Dialect', title: 'The dialect' });
@@ -48,7 +49,7 @@ export class EditorTools {
       act: () => changed({ delaySlots: !delaySlots || undefined }),
     };
     const memory = {
-      text: 'Large heap and stack',
+      text: 'More memory',
       aside: fullMemory ? 'on' : 'off',
       act: () => changed({ fullMemory: !fullMemory || undefined }),
     };
@@ -65,7 +66,7 @@ export class EditorTools {
         [
           { text: 'Rename…', act: () => this.askName(options, 'Rename') },
           { text: 'Download', act: () => downloadFile(editor) },
-          ...(editor.texts.size > 1 ? [{ text: 'Delete', act: remove }] : []),
+          ...(editor.texts.size > 1 || editor.binaries.has(editor.current) ? [{ text: 'Delete', act: remove }] : []),
         ],
       ],
     ];
@@ -77,7 +78,7 @@ export class EditorTools {
     const accept = (name: string): string | void => {
       if (name === old) return undefined;
       if (name === '' || editor.has(name)) return name ? 'The program has a file of that name.' : 'Give it a name.';
-      editor.put(name, old ? editor.texts.get(old)! : '');
+      editor.put(name, old ? editor.contents.get(old)! : '');
       if (old) editor.remove(old);
       editor.show(name);
       setTimeout(() => editor.focus());

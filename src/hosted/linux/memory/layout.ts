@@ -6,6 +6,14 @@ export const Protection = { none: 0, read: 1, write: 2, execute: 4 } as const;
 /** A process has kuseg to itself. There is as much physical memory again, for all processes together. */
 export const USER_END = 0x8000_0000;
 
+/** For a browser, which may be on a phone. With the engine's share, the arena then stays under 128M. */
+const SMALL_RAM = 0x0140_0000;
+
+/** The bytes of physical memory. */
+export function ramBytesFor({ smallMemory }: { smallMemory?: boolean }): number {
+  return smallMemory ? SMALL_RAM : USER_END;
+}
+
 /** Nothing is mapped below this, so that a null pointer always faults. */
 export const USER_START = 0x1_0000;
 

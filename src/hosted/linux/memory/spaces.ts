@@ -47,7 +47,7 @@ export class Spaces implements Part {
   }
 
   reset(): void {
-    if (this.frames.used > 0) this.frames.memory.clear(0, USER_END);
+    if (this.frames.used > 0) this.frames.memory.clear(0, this.frames.memory.size);
     Object.assign(this.state, { spaces: {}, lastKey: 0, home: 0 });
     this.restored();
   }
