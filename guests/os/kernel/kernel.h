@@ -1,5 +1,15 @@
 /*
- * What every part of the kernel uses.
+ * What every part of the kernel uses. Start here, go on to main.c, and then take the folders in this order. Each
+ * opens with a header that says how its files fit together.
+ *
+ *   cpu/       how a program gets into the kernel, and out again
+ *   process/   processes and threads, switching between them, and signals
+ *   memory/    pages, address spaces and page faults
+ *   drivers/   the terminal and the disk
+ *   file/      descriptors, and what read and write do with them
+ *   fs/        the file system, from disk blocks up to paths
+ *   time/      the clock, and timers
+ *   ipc/       pipes, and the other ways in which processes talk
  *
  * One rule keeps the kernel simple: it runs with interrupts off, on one CPU. So nothing changes behind a function's
  * back unless it sleeps, and there are no spinlocks. Interrupts arrive only in user mode or in the idle loop.
@@ -12,7 +22,11 @@
 #include "abi.h"
 #include "malta.h"
 
-/* A function that can fail returns an error number, negated. TRY passes a failure up to our own caller. */
+/*
+ * A function that can fail returns an error number, negated. TRY(call) gives the call's result, unless that is a
+ * failure: then it returns the failure at once, from the function in which TRY stands. So every TRY is a way out, and
+ * what must be given back on all of them is declared with one of the SCOPED_ macros (see fs/fs.h).
+ */
 #define TRY(call) ({ __auto_type try_result = (call); if (try_result < 0) return try_result; try_result; })
 
 /* A signal cut a wait short. Programs never see this: the call is made again, or fails with EINTR. */
@@ -40,7 +54,10 @@ struct syscall {
     bool locks_fs;
 };
 
-/* Takes an item off a list that is linked through `next`. It must be on it. */
+/*
+ * Takes an item off a list that is linked through `next`. It must be on it. The walk keeps the address of a link, not
+ * of an item, so the first item needs no special case. The kernel's other loops over a `link` work in the same way.
+ */
 #define LIST_REMOVE(first, item)                 \
     do {                                         \
         __auto_type link_to_item = &(first);     \

@@ -28,13 +28,16 @@ static void run_init(void)
     current->directory = inode_hold(fs.root);
     devices_init();
     proc_init();
+    /* Standard input, output and error. Every other process inherits them from here. */
     for (int fd = 0; fd < 3; fd++)
         open_console();
     if (exec_from_kernel(INIT_PATH, command_line) < 0)
         panic("there is no " INIT_PATH " to run");
+    /* exec has filled in a frame, so we "return" to a program that has never run. */
     leave_kernel();
 }
 
+/* Joins the arguments that the ROM gave us into one string, which init will run as a shell command. */
 static void save_command_line(int argc, char **argv)
 {
     size_t length = 0, size = sizeof command_line;
@@ -68,6 +71,7 @@ NORETURN void kernel_main(int argc, char **argv, char **environment UNUSED, uint
     terminal_init();
     print("mipsbox mini OS: %u KB free, %d TLB entries\n", free_page_count() * (PAGE_SIZE / KB), tlb_entries);
 
+    /* Every other process is a copy of its parent. This one has none, so what fork would copy is filled in by hand. */
     init_process = process_create();
     init_process->space = space_create();
     init_process->group = init_process->session = init_process->pid;

@@ -1,4 +1,8 @@
-/* Instructions that trap, but that programs built for Linux expect to work: the kernel carries them out itself. */
+/*
+ * Instructions that trap, but that programs built for Linux expect to work: a load or store at an address that is not a
+ * multiple of its size, and reading the thread pointer on a CPU that has none. The kernel decodes the instruction, does
+ * to the saved registers what it would have done, and moves EPC past it. The program only finds it slow.
+ */
 #include "process/process.h"
 
 #define OPCODE(instruction) ((instruction) >> 26)
@@ -12,11 +16,13 @@ enum opcode {
     LH = 0x21, LW = 0x23, LHU = 0x25, SH = 0x29, SW = 0x2b, LWC1 = 0x31, LDC1 = 0x35, SWC1 = 0x39, SDC1 = 0x3d,
 };
 
+/* Reads the instruction that trapped. If it is in a delay slot, EPC names the branch before it. */
 int fetch_instruction(const struct frame *frame, uint32_t cause, uint32_t *instruction)
 {
     return copy_from_user(instruction, (void *)(frame->epc + (cause & CAUSE_BD ? 4 : 0)), sizeof *instruction);
 }
 
+/* FCSR has eight condition bits. The first is bit 23, and the others, which came later, start at bit 25. */
 static bool fpu_condition(int number)
 {
     fpu_release(current_thread);

@@ -12,6 +12,7 @@
 uint32_t fpu_save(uint64_t registers[32], bool wide);
 void fpu_load(const uint64_t registers[32], bool wide, uint32_t fcsr);
 
+/* The thread whose values are in the FPU's registers, which need not be the one that is running. */
 static struct thread *owner;
 
 static void set_status_bit(uint32_t bit, bool value)

@@ -7,7 +7,7 @@
 
         .file   "switch.S"
 
-/* switch_context(from, to): called by one thread, it returns in another. */
+/* switch_context(from, to): called by one thread, it returns in another. `.irp` repeats its lines for each register. */
         .globl  switch_context
 switch_context:
         .set    offset, 0
@@ -19,8 +19,8 @@ switch_context:
         jr      $ra
 
 /*
- * Stops the CPU until an interrupt has been handled. One might arrive just before the `wait`, which would then wait
- * for a second; so trap() always resumes at wait_is_over.
+ * Stops the CPU until an interrupt has been handled. One might arrive between the `ei` and the `wait`. Going back
+ * there would wait for another, though a thread may now be runnable. So trap() always resumes at wait_is_over.
  */
         .globl  wait_for_interrupt, wait_is_over
 wait_for_interrupt:

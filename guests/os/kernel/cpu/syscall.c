@@ -10,6 +10,7 @@ typedef long syscall_function(uint32_t, uint32_t, uint32_t, uint32_t, uint32_t, 
 
 static const struct syscall *by_number[SYS_LIMIT - SYS_FIRST];
 
+/* The linker's list is in no order. Sorting it into an array now makes each call one look-up. */
 void syscall_init(void)
 {
     extern const struct syscall syscall_list[], syscall_list_end[];
@@ -54,13 +55,16 @@ void syscall_dispatch(struct frame *frame)
     bool indirect = number == SYS_syscall; /* the real number is the first argument */
     long result = call_by_number(indirect ? arguments[0] : number, arguments + indirect);
 
+    /* After execve or sigreturn the registers belong to other code, and a result would spoil two of them. */
     if (current_thread->frame_replaced)
         return;
     if (result == -ERESTART && signal_restarts_calls()) {
         frame->epc -= 4; /* the registers are untouched, so it makes the call again once any handler has run */
         return;
     }
+    if (result == -ERESTART)
+        result = -EINTR;
     /* The C library turns these two registers into -1 and errno. */
     registers[REG_A3] = result < 0;
-    registers[REG_V0] = result == -ERESTART ? EINTR : result < 0 ? -result : result;
+    registers[REG_V0] = result < 0 ? -result : result;
 }

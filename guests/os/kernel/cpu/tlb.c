@@ -1,6 +1,12 @@
 /*
- * Keeps the TLB true to the page tables; the refill handler in vectors.S fills it.
- * Each entry maps two neighbouring pages and carries its address space's ASID, so a context switch flushes nothing.
+ * The TLB is the CPU's small table of translations, and the only one that it looks in. We use it as a cache of the page
+ * tables: the refill handler in vectors.S fills it, and this file removes what has gone out of date.
+ *
+ * Each entry maps two neighbouring pages, and carries an ASID: a number that says which address space it is for. The
+ * CPU uses only the entries with the current ASID, so a context switch need not empty the TLB.
+ *
+ * No instruction takes an entry as an operand. We put its parts in EntryHi (the address and the ASID), EntryLo0 and
+ * EntryLo1 (the two pages), and `tlbwi` copies them to the entry that Index names.
  */
 #include "cpu.h"
 
@@ -19,6 +25,7 @@ static void erase(int index)
     __asm__ volatile("tlbwi; ehb");
 }
 
+/* After a reset the entries hold anything, and two that match the same address would stop the CPU. */
 void tlb_init(void)
 {
     tlb_entries = CONFIG1_TLB_ENTRIES(cp0_read(CP0_CONFIG1));

@@ -17,6 +17,7 @@ void trap_init(void)
     cp0_write(CP0_STATUS, STATUS_BEV); /* EBase may change only while BEV is set */
     cp0_write(CP0_EBASE, exception_base);
     cp0_write(CP0_CAUSE, 0);
+    /* This clears BEV, so exceptions now come to us. It unmasks two lines, but neither interrupts until IE is set. */
     cp0_write(CP0_STATUS, DEVICE_LINE | TIMER_LINE);
 
     /* Let programs use rdhwr for the CPU's number, the cache line size, Count, its rate, and their thread pointer. */
@@ -31,6 +32,9 @@ void set_thread_pointer(uint32_t pointer)
         cp0_write(CP0_USERLOCAL, pointer);
 }
 
+/*
+ * Cause has a bit for each line that is asking, and both may be. A line that we leave asking interrupts again at once.
+ */
 static void handle_interrupt(uint32_t cause)
 {
     if (cause & TIMER_LINE)
@@ -79,6 +83,7 @@ static void handle_user_exception(struct frame *frame, uint32_t cause)
     case EXC_SYS:
         syscall_dispatch(frame);
         break;
+    /* A load or a store met an entry that is not valid, or (MOD) a store met one that is not writable. */
     case EXC_TLBL:
     case EXC_TLBS:
     case EXC_MOD:
@@ -109,9 +114,13 @@ static void handle_user_exception(struct frame *frame, uint32_t cause)
     case EXC_FPE:
         signal_fault(SIGFPE, fpu_exception_code(), frame->epc);
         break;
-    default:
-        if (CAUSE_CODE(cause) != EXC_RI || emulate_rdhwr(frame, cause) < 0)
+    case EXC_RI:
+        /* A "reserved instruction" is one that this CPU lacks. There is one that we can do for it. */
+        if (emulate_rdhwr(frame, cause) < 0)
             signal_fault(SIGILL, ILL_ILLOPC, frame->epc);
+        break;
+    default:
+        signal_fault(SIGILL, ILL_ILLOPC, frame->epc);
     }
 }
 
@@ -141,5 +150,6 @@ void trap(struct frame *frame)
         halt();
     }
     handle_interrupt(cause);
+    /* See wait_for_interrupt, in switch.S. */
     frame->epc = (uint32_t)wait_is_over;
 }

@@ -2,6 +2,9 @@
  * Every way into the kernel, and the way back out. At an exception the CPU only notes where it was, in EPC, and jumps
  * here: it saves no register and changes no stack. To save the first register we need a free one to hold an address, so
  * by agreement k0 and k1 are ours, and programs may not rely on them.
+ *
+ * The CPU also sets Status.EXL, which forces kernel mode and holds interrupts back. `eret` clears it and jumps to EPC,
+ * in one step. The assembler fills the delay slots of this file's branches, so it can be read from top to bottom.
  */
 #include "cpu.h"
 
@@ -23,7 +26,7 @@ tlb_refill:
         srl     $k0, 22                 /* the top ten bits choose a page table */
         sll     $k0, 2
         addu    $k1, $k0
-        lw      $k1, 0($k1)
+        lw      $k1, 0($k1)             /* the tables are in KSEG0, so this cannot itself miss in the TLB */
         mfc0    $k0, CP0_BADVADDR
         ext     $k0, $k0, 13, 9         /* the next nine choose a pair of pages in it */
         sll     $k0, 3
@@ -33,29 +36,29 @@ tlb_refill:
         mtc0    $k0, CP0_ENTRYLO0
         mtc0    $k1, CP0_ENTRYLO1       /* the CPU has already put the address and the ASID in EntryHi */
         ehb
-        tlbwr
+        tlbwr                           /* overwrites an entry at random: any can be made again */
         eret
 
 /* Everything else: save the registers in a `struct frame`, and call trap(frame). */
-        .org    0x180
+        .org    0x180                   /* the CPU fixes this distance from EBase */
 general_exception:
         mfc0    $k0, CP0_STATUS
         andi    $k0, STATUS_UM
         addiu   $k1, $sp, -FRAME_SIZE   /* from the kernel, stay on the same stack */
         beqz    $k0, 1f
-        lw      $k1, user_frame         /* from a program, change to its kernel stack */
+        lw      $k1, user_frame         /* from a program, change to its kernel stack: its own sp may be anything */
 1:      .irp    n, 0, 29, ALL_BUT_K0_K1_SP
         sw      $\n, \n * 4($k1)
         .endr
         mfhi    $t0
         mflo    $t1
-        mfc0    $t2, CP0_EPC
+        mfc0    $t2, CP0_EPC            /* there is one EPC, and other threads' exceptions may overwrite it */
         mfc0    $t3, CP0_STATUS
         sw      $t0, FRAME_HI($k1)
         sw      $t1, FRAME_LO($k1)
         sw      $t2, FRAME_EPC($k1)
         sw      $t3, FRAME_STATUS($k1)
-        move    $s0, $k1
+        move    $s0, $k1                /* C code preserves s0, so we still have the frame after the call */
         addiu   $sp, $k1, -ARGUMENT_SLOTS
 
         ins     $t3, $zero, 0, 5        /* clear IE, EXL and UM: plain kernel mode, with interrupts off */
@@ -65,6 +68,7 @@ general_exception:
         jal     trap
         move    $a0, $s0                /* and on into resume(frame) */
 
+/* The way out: the same steps backwards. The frame's Status has EXL set, so interrupts stay off until eret. */
         .globl  resume
 resume: lw      $t0, FRAME_HI($a0)
         lw      $t1, FRAME_LO($a0)
@@ -82,7 +86,7 @@ resume: lw      $t0, FRAME_HI($a0)
         .endr
         eret
 
-/* The ROM jumps here, with the arguments of kernel_main in a0 to a3. */
+/* The ROM jumps here, with the arguments of kernel_main in a0 to a3. All that C still needs is a stack. */
         .globl  kernel_entry
 kernel_entry:
         la      $sp, boot_stack_top - ARGUMENT_SLOTS

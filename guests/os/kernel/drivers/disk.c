@@ -25,12 +25,16 @@ void disk_interrupt(void)
 /* Interrupts are off until we sleep, so the disk cannot finish before `busy` is set. */
 static int wait_for_disk(void)
 {
-    for (busy = true; busy;)
+    busy = true;
+    while (busy)
         sleep_deeply(&busy);
     return ata_finish() ? 0 : -EIO;
 }
 
-/* The bytes must lie within one page of the kernel's memory. */
+/*
+ * The controller moves the bytes to or from RAM by itself (DMA), which is what frees the CPU. It knows only physical
+ * addresses, so the bytes must lie within one page of the kernel's memory.
+ */
 int disk_transfer(uint32_t sector, void *bytes, uint32_t size, bool write)
 {
     struct dma_region region;
@@ -38,6 +42,10 @@ int disk_transfer(uint32_t sector, void *bytes, uint32_t size, bool write)
     return wait_for_disk();
 }
 
+/*
+ * A disk says that a write is done when it has the bytes in its own cache. This waits until they would survive a power
+ * cut.
+ */
 int disk_flush(void)
 {
     ata_start_flush();

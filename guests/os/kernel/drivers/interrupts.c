@@ -14,6 +14,7 @@
 /* Reading this register of the system controller acknowledges an interrupt, and gives its number. */
 #define INTERRUPT_ACKNOWLEDGE GT64120(0xc34)
 
+/* After the first command, the chip takes three bytes of settings in a fixed order. Any later byte is its mask. */
 static void init_chip(int chip, int first_irq, uint8_t cascade, uint8_t enabled)
 {
     enum { ICW1_EDGE_TRIGGERED = 0x11, ICW4_8086_MODE = 0x01 };

@@ -6,6 +6,7 @@
 
 #define DELETE 0x7f
 
+/* To a terminal, a newline only moves down. It takes a carriage return to go back to the left. */
 void terminal_show(char c, const struct termios *settings)
 {
     if (c == '\n' && settings->output & OPOST && settings->output & ONLCR)
@@ -33,6 +34,7 @@ static bool continues_utf8(char c)
     return (c & 0xc0) == 0x80;
 }
 
+/* A character may be several bytes. Backspace on the screen only moves left, so a space is written over it. */
 static void erase_character(struct line *line, const struct termios *settings)
 {
     if (line->length == 0)

@@ -4,6 +4,9 @@
  *
  * The terminal belongs to one process group at a time, the foreground group, which the shell chooses. Ctrl-C and Ctrl-Z
  * send signals to that group. Any other that tries to read is stopped until its turn comes. That is all of job control.
+ *
+ * In canonical mode, which is the usual one, a read waits for a whole line. A program that wants each key as it comes,
+ * such as an editor, turns ICANON off in the settings, and usually ECHO too.
  */
 #include "drivers.h"
 #include "file/file.h"
@@ -25,6 +28,7 @@ static struct termios settings = {
 static struct winsize screen = {.rows = 24, .columns = 80};
 static int foreground_group = 1;
 
+/* A ring. The counts only ever grow, so their difference is the number of bytes in it, even after they wrap round. */
 static struct {
     char bytes[QUEUE_SIZE];
     uint32_t added, removed;
@@ -151,6 +155,7 @@ static long terminal_read(struct file *file UNUSED, const struct request *reques
             return 0;
         TRY(sleep_until(&queue, deadline));
     }
+    /* What the reader has no room for stays in the line, for the next read. */
     size_t size = MIN(request->size, line.length);
     memcpy(request->bytes, line.text, size);
     line.length -= size;

@@ -35,6 +35,7 @@ void file_release(struct file *file)
     fs_unlock();
 }
 
+/* For SCOPED_FILE: the compiler passes a cleanup function the variable's address. */
 void file_release_at(struct file **file)
 {
     file_release(*file);
@@ -137,6 +138,10 @@ SYSCALL(dup2, int fd, int target)
     return fd == target && file_of(fd) ? fd : sys_dup3(fd, target, 0);
 }
 
+/*
+ * FD_CLOEXEC belongs to the descriptor. The flags of F_SETFL belong to the open file, so every duplicate sees them
+ * change.
+ */
 SYSCALL(fcntl64, int fd, int command, unsigned argument)
 {
     const int changeable = O_APPEND | O_NONBLOCK;
@@ -176,6 +181,10 @@ SYSCALL(dup, int fd)
     return sys_fcntl64(fd, F_DUPFD, 0);
 }
 
+/*
+ * The call for whatever a device can do that is neither reading nor writing. isatty() is just a request that only a
+ * terminal answers.
+ */
 SYSCALL(ioctl, int fd, uint32_t request, void *user)
 {
     SCOPED_FILE(file, fd);

@@ -1,6 +1,10 @@
 /*
  * Open files. A descriptor is an index into its process's table, which points to an open file, which points to an
  * inode. Disk files, pipes, sockets and devices all look alike behind the open file's table of operations.
+ *
+ *   descriptor   one process's number for it; dup makes another
+ *   open file    the offset and the flags; each open makes another
+ *   inode        the file itself, of which there is only one
  */
 #pragma once
 

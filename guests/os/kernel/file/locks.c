@@ -84,6 +84,7 @@ static int apply(struct lock new)
             new.end = MAX(new.end, lock->end);
             drop(lock);
         } else if (overlap(lock, &new)) {
+            /* The old lock may stick out at either end, or both, and those parts remain. */
             struct lock before = *lock, after = *lock;
             before.end = new.start;
             after.start = new.end;
@@ -98,9 +99,11 @@ static int apply(struct lock new)
 static int take(struct lock wanted, bool may_wait)
 {
     while (find_conflict(&wanted)) {
-        if (!may_wait || (wanted.pid > 0 && would_deadlock(&wanted)))
-            return may_wait ? -EDEADLK : -EAGAIN;
-        LIST_APPEND(awaited, &wanted);
+        if (!may_wait)
+            return -EAGAIN;
+        if (wanted.pid > 0 && would_deadlock(&wanted))
+            return -EDEADLK;
+        LIST_APPEND(awaited, &wanted); /* so that would_deadlock() can see whom we are waiting for */
         int error = sleep_on(&held);
         LIST_REMOVE(awaited, &wanted);
         TRY(error);
@@ -121,9 +124,12 @@ SYSCALL(flock, int fd, int operation)
 {
     SCOPED_FILE(file, fd);
     int kind = operation & ~LOCK_NB;
-    if (!file || (kind != LOCK_SH && kind != LOCK_EX && kind != LOCK_UN))
-        return file ? -EINVAL : -EBADF;
-    struct lock lock = {NULL, file->inode, file, -1, true, F_UNLCK, 0, END_OF_ANY_FILE};
+    if (!file)
+        return -EBADF;
+    if (kind != LOCK_SH && kind != LOCK_EX && kind != LOCK_UN)
+        return -EINVAL;
+    struct lock lock = {.inode = file->inode, .owner = file, .pid = -1, .is_flock = true, .type = F_UNLCK,
+                        .end = END_OF_ANY_FILE};
     apply(lock); /* the old lock goes first, or two readers who both wanted to write would wait for each other */
     lock.type = kind == LOCK_SH ? F_RDLCK : kind == LOCK_EX ? F_WRLCK : F_UNLCK;
     return take(lock, !(operation & LOCK_NB));
@@ -147,8 +153,10 @@ static int serve(int fd, int command, struct flock64 *request)
     if (!file)
         return -EBADF;
     struct lock lock = {.inode = file->inode, .owner = current, .pid = current->pid, .type = request->type};
-    if (command >= F_OFD_GETLK)
-        lock.owner = file, lock.pid = -1;
+    if (command >= F_OFD_GETLK) {
+        lock.owner = file;
+        lock.pid = -1;
+    }
     TRY(find_range(file, request, &lock));
 
     if (command == F_GETLK64 || command == F_OFD_GETLK) {

@@ -11,6 +11,7 @@ static long plain_read(struct file *file, const struct request *request)
 {
     if (S_ISDIR(file->inode->disk->mode))
         return -EISDIR;
+    /* A file in /proc is written when its start is read, so the later reads of one pass all see the same moment. */
     if (file->inode->generate && *request->offset == 0)
         proc_refresh(file->inode);
     long count = TRY(inode_read(file->inode, *request->offset, request->bytes, request->size));
@@ -20,10 +21,16 @@ static long plain_read(struct file *file, const struct request *request)
 
 static long plain_write(struct file *file, const struct request *request)
 {
+    /* Finding the end and writing there are one step, which an lseek and a write could never be. */
     if (file->flags & O_APPEND)
         *request->offset = inode_size(file->inode);
     size_t size = TRY(check_file_limit(*request->offset, request->size));
     long count = TRY(inode_write(file->inode, *request->offset, request->bytes, size));
+    /* Or anybody who may write to a set-user-id program could make it do anything, with its owner's rights. */
+    if (!is_root() && file->inode->disk->mode & (S_ISUID | S_ISGID)) {
+        file->inode->disk->mode &= ~(S_ISUID | S_ISGID);
+        inode_mark(file->inode);
+    }
     *request->offset += count;
     return count;
 }
@@ -51,6 +58,10 @@ static int check_openable(const struct inode *inode, int flags)
 /* Leaves the inode in path->inode. Whoever creates a file may open it, whatever mode they give it. */
 static int find_or_create(int directory_fd, const char *user_path, int flags, int mode, struct path *path)
 {
+    /*
+     * O_EXCL makes the test and the creation one step, for lock files. It follows no link, which somebody could have
+     * planted.
+     */
     bool exclusive = flags & O_CREAT && flags & O_EXCL;
     bool follow = !exclusive && !(flags & O_NOFOLLOW);
     int how = (follow ? FOLLOW_LINK : 0) | (flags & O_CREAT ? MAY_BE_ABSENT : 0);
@@ -98,6 +109,9 @@ FS_SYSCALL(memfd_create, const char *user_name UNUSED, int flags)
     return descriptor_add(file_create(&plain_operations, inode, O_RDWR), flags & MFD_CLOEXEC);
 }
 
+/*
+ * A directory is listed through this call and not through read, so that programs need not know how it lies on the disk.
+ */
 FS_SYSCALL(getdents64, int fd, void *user, size_t size)
 {
     struct file *file = file_of(fd);

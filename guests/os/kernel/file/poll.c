@@ -5,27 +5,34 @@
 #include "file.h"
 #include "process/process.h"
 
-static char any_file;
+static uint32_t changes; /* how often any file has become ready; its address is the shared channel */
 
 /* Wakes those who wait on this channel, and those who poll. */
 void file_ready(const void *channel)
 {
     wake_all(channel);
-    wake_all(&any_file);
+    changes++;
+    wake_all(&changes);
 }
 
+/* What could be done to the descriptor now without waiting. A disk file always counts as ready, slow as it may be. */
 static int events_of(int fd)
 {
     struct file *file = file_of(fd);
     return !file ? POLLNVAL : file->operations->poll ? file->operations->poll(file) : POLLIN | POLLOUT;
 }
 
-/* Returns whether there is any point in looking again. */
-static int wait_for_change(uint64_t deadline)
+/*
+ * Returns whether there is any point in looking again. `seen` is what `changes` was before the caller began to look.
+ * Looking can sleep for a page of the program's, and a wake-up that came meanwhile would be lost without this count.
+ */
+static int wait_for_change(uint32_t seen, uint64_t deadline)
 {
     if (clock_now() >= deadline)
         return false;
-    return sleep_until(&any_file, deadline) < 0 ? -EINTR : true;
+    if (changes == seen && sleep_until(&changes, deadline) < 0)
+        return -EINTR;
+    return true;
 }
 
 static long poll_until(struct pollfd *user, size_t count, uint64_t deadline)
@@ -33,7 +40,9 @@ static long poll_until(struct pollfd *user, size_t count, uint64_t deadline)
     if (count > MAX_FILES)
         return -EINVAL;
     int ready = 0;
+    uint32_t seen;
     do {
+        seen = changes;
         for (size_t i = 0; i < count; i++) {
             struct pollfd entry;
             TRY(copy_from_user(&entry, user + i, sizeof entry));
@@ -41,7 +50,7 @@ static long poll_until(struct pollfd *user, size_t count, uint64_t deadline)
             ready += entry.revents != 0;
             TRY(copy_to_user(user + i, &entry, sizeof entry));
         }
-    } while (!ready && TRY(wait_for_change(deadline)));
+    } while (!ready && TRY(wait_for_change(seen, deadline)));
     return ready;
 }
 
@@ -50,6 +59,9 @@ SYSCALL(poll, struct pollfd *user, size_t count, int milliseconds)
     return poll_until(user, count, milliseconds < 0 ? NEVER : clock_now() + milliseconds * MILLISECOND);
 }
 
+/*
+ * The mask changes and the wait begins in one step, for the same reason as in sigsuspend (process/signal-syscalls.c).
+ */
 SYSCALL(ppoll, struct pollfd *user, size_t count, const struct timespec *user_timeout, const struct sigset *user_mask)
 {
     TRY(signal_block_while_waiting(user_mask));
@@ -69,7 +81,9 @@ static long select_until(int count, uint8_t *const user_sets[3], uint64_t deadli
         TRY(copy_from_user(wanted[set], user_sets[set], user_sets[set] ? size : 0));
 
     int ready = 0;
+    uint32_t seen;
     do {
+        seen = changes;
         for (int set = 0; set < 3; set++) {
             for (int fd = 0; fd < count; fd++) {
                 int state = wanted[set][fd / 8] >> fd % 8 & 1 ? events_of(fd) : 0;
@@ -81,7 +95,7 @@ static long select_until(int count, uint8_t *const user_sets[3], uint64_t deadli
                 }
             }
         }
-    } while (!ready && TRY(wait_for_change(deadline)));
+    } while (!ready && TRY(wait_for_change(seen, deadline)));
 
     for (int set = 0; set < 3; set++)
         TRY(copy_to_user(user_sets[set], found[set], user_sets[set] ? size : 0));
@@ -107,6 +121,7 @@ SYSCALL(pselect6, int count, void *reading, void *writing, void *urgent, struct 
     uint64_t deadline = user_timeout ? clock_now() + TRY(timespec_from_user(user_timeout)) : NEVER;
     long result = select_until(count, (uint8_t *[]){reading, writing, urgent}, deadline);
     struct timespec left = to_timespec(deadline - MIN(deadline, clock_now())); /* glibc's select passes this on */
-    copy_to_user(user_timeout, &left, user_timeout ? sizeof left : 0);
+    if (user_timeout)
+        copy_to_user(user_timeout, &left, sizeof left);
     return result;
 }

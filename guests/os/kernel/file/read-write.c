@@ -8,6 +8,10 @@
 
 #define MAX_VECTORS 1024
 
+/*
+ * Files are of two sorts. Those that can make a reader wait, such as pipes, have no positions. The rest are arrays of
+ * bytes.
+ */
 static bool can_seek(const struct file *file)
 {
     return !file->operations->poll;
@@ -64,10 +68,14 @@ static long transfer_parts(enum direction direction, struct file *file, struct b
     long done = 0;
     while (TRY(any_left(buffers))) {
         keep_some_pages_free();
-        long result = (direction == TO_USER ? read_part : write_part)(file, buffers, request);
+        long result = direction == TO_USER ? read_part(file, buffers, request) : write_part(file, buffers, request);
         if (result < 0)
             return done ? done : result;
         done += result;
+        /*
+         * A short part means the end of a file, or a pipe that has run dry. Only MSG_WAITALL asks us to go on after
+         * that.
+         */
         bool insists = request->flags & MSG_WAITALL && result > 0;
         if (((size_t)result < request->size && !insists) || file->operations->has_packets || request->flags & MSG_PEEK)
             break;
@@ -93,7 +101,10 @@ long transfer(enum direction direction, int fd, struct buffers buffers, uint64_t
         return -ENOMEM;
     request.flags |= file->flags & O_NONBLOCK ? MSG_DONTWAIT : 0;
 
-    /* With the lock held throughout, nobody sees half of a write to a file, and two appends are never mixed. */
+    /*
+     * With the lock held throughout, nobody sees half of a write to a file, and two appends are never mixed. A pipe
+     * must do without it: its reader may wait for ever, and the writer might need the lock first.
+     */
     if (can_seek(file))
         fs_lock();
     long result = transfer_parts(direction, file, &buffers, &request);
@@ -142,8 +153,10 @@ SYSCALL(writev, int fd, const struct iovec *user_vectors, size_t count)
 static int64_t seek(int fd, int64_t distance, unsigned whence, int64_t limit)
 {
     struct file *file = file_of(fd);
-    if (!file || !can_seek(file))
-        return file ? -ESPIPE : -EBADF;
+    if (!file)
+        return -EBADF;
+    if (!can_seek(file))
+        return -ESPIPE;
     uint64_t base = whence == SEEK_SET ? 0 : whence == SEEK_CUR ? file->offset : inode_size(file->inode);
     int64_t offset = base + distance;
     if (whence > SEEK_END || offset < 0)

@@ -6,7 +6,7 @@
 #include "fs.h"
 #include "process/process.h"
 
-/* The inode that a call ending in "at" means. With AT_EMPTY_PATH and no path the open file's. */
+/* The inode that a call ending in "at" means. With AT_EMPTY_PATH and no path, that is the open file's. */
 static int find(int fd, const char *user_path, int flags, struct path *path)
 {
     if (!(flags & AT_EMPTY_PATH) || (user_path && TRY(user_string_length(user_path, PATH_MAX)) > 0))
@@ -66,8 +66,10 @@ FS_SYSCALL(faccessat2, int fd, const char *user_path, int wanted, int flags)
     SCOPED_PATH(path);
     TRY(find(fd, user_path, flags, &path));
     struct credentials *ids = &current->credentials, ours = *ids;
-    if (!(flags & AT_EACCESS))
-        ids->user.effective = ids->user.real, ids->group.effective = ids->group.real;
+    if (!(flags & AT_EACCESS)) { /* the check does not sleep, so no other thread sees the borrowed ids */
+        ids->user.effective = ids->user.real;
+        ids->group.effective = ids->group.real;
+    }
     int error = inode_check_access(path.inode, wanted & (R_OK | W_OK | X_OK));
     *ids = ours;
     return error;
@@ -106,6 +108,7 @@ static int change_mode(int fd, const char *user_path, int mode, int flags)
     return 0;
 }
 
+/* Only root may give a file away. An owner may only choose among the groups that they are in. -1 leaves an id alone. */
 FS_SYSCALL(fchownat, int fd, const char *user_path, int uid, int gid, int flags)
 {
     SCOPED_PATH(path);

@@ -1,4 +1,7 @@
-/* Claiming and freeing blocks and inodes. The bitmaps are the truth; the counts of what is free only summarise them. */
+/*
+ * Claiming and freeing blocks and inodes. Each group of the disk has a bitmap for each, in which a set bit means "in
+ * use". The bitmaps are the truth; the counts of what is free only summarise them.
+ */
 #include "fs.h"
 
 /* How one kind of resource is numbered, and where the last search for one ended. */
@@ -55,7 +58,7 @@ static long claim_in_group(enum resource resource, uint32_t group_index, uint32_
             cache_mark(bitmap, WRITE_DATA);
             return bit;
         }
-        bit = *byte == 0xff ? ROUND_UP(bit + 1, 8) : bit + 1;
+        bit = *byte == 0xff ? ROUND_UP(bit + 1, 8) : bit + 1; /* a full byte is passed in one step */
     }
     return -ENOSPC;
 }
@@ -65,6 +68,7 @@ int bitmap_claim(enum resource resource, uint32_t *number)
 {
     struct numbering n = numbering_of(resource);
     uint32_t group = *n.next / n.per_group, from = *n.next % n.per_group;
+    /* One try more than there are groups, so as to come back for the start of the one that we began in. */
     for (uint32_t tries = 0; tries <= fs.group_count; tries++, group = (group + 1) % fs.group_count, from = 0) {
         uint32_t base = group * n.per_group;
         long bit = claim_in_group(resource, group, from, MIN(n.per_group, n.count - base));

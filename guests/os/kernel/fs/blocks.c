@@ -1,6 +1,8 @@
 /*
  * The tree of block numbers that says where a file's bytes are. The inode names the first twelve blocks itself, so a
  * small file costs no extra reads. Beyond them it names a block full of block numbers, then a block of those.
+ *
+ * A block number of zero is a hole: that part of the file has never been written, takes no room, and reads as zeros.
  */
 #include "ata.h"
 #include "fs.h"
@@ -14,6 +16,7 @@ struct slot {
     struct buffer *holder; /* an indirect block, or the inode's own buffer */
 };
 
+/* The higher a block is in the tree, the later it is written, so it reaches the disk after those that it points to. */
 static void set_slot(struct inode *inode, struct slot slot, uint32_t number)
 {
     *slot.number = number;
@@ -26,6 +29,7 @@ static void count_blocks(struct inode *inode, int change)
     cache_mark(inode->buffer, WRITE_INODE);
 }
 
+/* Gets the block that the slot names. A new one is zeroed, or it would show what a deleted file had left there. */
 static int follow_slot(struct inode *inode, struct slot slot, bool create, struct buffer **result)
 {
     if (*slot.number)
@@ -59,6 +63,7 @@ int blocks_find(struct inode *inode, uint32_t index, bool create, struct buffer 
     return 0;
 }
 
+/* Frees a block and all that hangs from it. */
 static int free_tree(struct inode *inode, uint32_t number, int depth)
 {
     if (number == 0)
@@ -99,6 +104,7 @@ static int prune(struct inode *inode, struct slot slot, uint32_t keep)
     return 0;
 }
 
+/* Cuts a file down to its `first` blocks. */
 int blocks_free_from(struct inode *inode, uint32_t first)
 {
     int error = cache_write_back(); /* see bitmap_free() */

@@ -61,6 +61,7 @@ static struct buffer *vacant_buffer(void)
         buffers[buffers_in_use] = (struct buffer){.block = NO_BLOCK, .bytes = memory + cache_bytes_in_use()};
         return &buffers[buffers_in_use++];
     }
+    /* Two turns are enough, because the first clears every mark. */
     for (uint32_t steps = 0; steps < 2 * buffers_in_use; steps++) {
         struct buffer *buffer = &buffers[hand++ % buffers_in_use];
         if (!buffer->users && buffer->stage == CLEAN && !buffer->recently_used) {
@@ -129,7 +130,9 @@ void cache_release_at(struct buffer **buffer)
     *buffer = NULL;
 }
 
-/* Call this after changing a buffer. */
+/*
+ * Call this after changing a buffer. The stage says what kind of block it is, and so when its turn to be written comes.
+ */
 void cache_mark(struct buffer *buffer, enum stage stage)
 {
     if (buffer->stage == CLEAN) {

@@ -9,6 +9,7 @@
 #define BLOCK_INDEX(offset) ((offset) >> (10 + fs.super->log_block_size))
 #define WITHIN_BLOCK(offset) ((uint32_t)(offset) % fs.block_size)
 
+/* ext2 began with sizes of 32 bits. The upper half came later, in a field that directories use for something else. */
 uint64_t inode_size(const struct inode *inode)
 {
     return (uint64_t)(S_ISREG(inode->disk->mode) ? inode->disk->size_high : 0) << 32 | inode->disk->size;
@@ -19,8 +20,10 @@ static int check_size(const struct inode *inode, uint64_t size)
     struct ext2_route route;
     if (!inode_is_on_disk(inode))
         return size <= INT32_MAX ? 0 : -EFBIG;
-    if (fs.read_only || size <= INT32_MAX)
-        return fs.read_only ? -EROFS : 0;
+    if (fs.read_only)
+        return -EROFS;
+    if (size <= INT32_MAX)
+        return 0;
     bool possible = fs.super->revision > 0 && BLOCK_INDEX(size - 1) <= UINT32_MAX &&
                     ext2_find_route(BLOCK_INDEX(size - 1), fs.block_size, &route);
     return possible ? 0 : -EFBIG;
@@ -38,6 +41,7 @@ static void set_size(struct inode *inode, uint64_t size)
         cache_mark(inode->buffer, WRITE_INODE);
 }
 
+/* Returns how much was read, which is less than `size` only at the end of the file. */
 long inode_read(struct inode *inode, uint64_t offset, void *bytes, size_t size)
 {
     size = MIN(size, inode_size(inode) - MIN(offset, inode_size(inode)));
@@ -84,6 +88,10 @@ long inode_write(struct inode *inode, uint64_t offset, const void *bytes, size_t
         int error = write_part(inode, offset, (const uint8_t *)bytes + done, part);
         if (error)
             return done ? (long)done : error;
+        /*
+         * The size grows only after the bytes are there, so a failure never leaves it covering blocks that were not
+         * written.
+         */
         if (offset + part > inode_size(inode))
             set_size(inode, offset + part);
     }

@@ -1,6 +1,9 @@
 /*
  * Directories: files whose blocks are chains of entries, each a name and an inode number. Finding a name is a walk
  * from the start. A directory that is in memory has no blocks, and each function here hands it to memory-files.c.
+ *
+ * Each entry gives the distance to the next, and together they fill their block. So free room is not listed anywhere:
+ * it is the slack in an entry that is longer than its name needs.
  */
 #include "fs.h"
 
@@ -36,6 +39,10 @@ static int advance(struct cursor *cursor)
     }
     cursor->previous = within ? cursor->entry : NULL;
     cursor->entry = (struct ext2_entry *)(cursor->buffer->bytes + within);
+    /*
+     * The disk is not trusted. A length of zero would keep us here for ever, and a large one would lead out of the
+     * buffer.
+     */
     if (!ext2_entry_is_sound(cursor->entry, fs.block_size - within))
         return -EIO;
     cursor->next_offset += cursor->entry->length;
@@ -65,7 +72,7 @@ int directory_look_up(struct inode *directory, const char *name, struct inode **
     return inode_get(cursor.entry->inode, result);
 }
 
-/* Returns the name's length. */
+/* The opposite of looking up, for getcwd: an inode does not know its own names. Returns the name's length. */
 int directory_name_of(struct inode *directory, const struct inode *inode, char name[EXT2_NAME_MAX + 1])
 {
     if (directory->listing)

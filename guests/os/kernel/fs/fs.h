@@ -24,6 +24,7 @@ enum stage {
     WRITE_FREED, /* bitmaps that give room back, once nothing points to it */
 };
 
+/* One disk block, in memory. It can be reused for another block only when it has no users and is CLEAN. */
 struct buffer {
     uint32_t block;
     uint8_t *bytes;

@@ -9,6 +9,7 @@
 static struct inode *open_inodes;
 static uint32_t open_count;
 
+/* An inode's number says where it is: which group, and how far into that group's table. Numbers start from 1. */
 static int load(uint32_t number, struct inode **result)
 {
     /* Each open inode keeps a buffer, and the cache must have some left. */
@@ -81,7 +82,7 @@ int inode_create(uint16_t mode, struct inode **result)
     TRY(bitmap_claim(resource_for(mode), &number));
     int error = load(number, result);
     if (error) {
-        cache_write_back();
+        cache_write_back(); /* before and after: see bitmap_free() */
         bitmap_free(resource_for(mode), number);
         cache_write_back();
         return error;
@@ -139,9 +140,13 @@ void inode_release(struct inode *inode)
         if (inode->disk->links_count > 0)
             page_cache_write_back(inode);
         page_cache_truncate(inode, 0);
-        if (inode_is_on_disk(inode) && inode->disk->links_count == 0)
-            delete(inode);
-        (inode_is_on_disk(inode) ? unload : memory_inode_destroy)(inode);
+        if (!inode_is_on_disk(inode)) {
+            memory_inode_destroy(inode);
+        } else {
+            if (inode->disk->links_count == 0) /* no name leads to it, so nobody can ever open it again */
+                delete(inode);
+            unload(inode);
+        }
     }
     fs_unlock();
 }
@@ -198,7 +203,10 @@ int inode_check_access(const struct inode *inode, int wanted)
     return check_permission(disk->uid, disk->gid, disk->mode, wanted);
 }
 
-/* An orphan has lost its last name, but is still open. */
+/*
+ * An orphan has lost its last name, but is still open. A crash would leave its blocks claimed, so while there is one,
+ * the disk is not marked as clean.
+ */
 bool inode_any_orphans(void)
 {
     for (const struct inode *inode = open_inodes; inode; inode = inode->next) {

@@ -13,9 +13,11 @@ static int depth, waiting;
 
 void fs_lock(void)
 {
-    for (; holder && holder != current_thread; waiting--) {
+    /* No atomic instruction is needed, since nothing else runs between the test and the assignment. */
+    while (holder && holder != current_thread) {
         waiting++;
         sleep_deeply(&holder);
+        waiting--;
     }
     holder = current_thread;
     depth++;
@@ -26,6 +28,6 @@ void fs_unlock(void)
     if (--depth > 0)
         return;
     holder = NULL;
-    if (waiting)
+    if (waiting) /* usually nobody is, and wake_all looks at every thread */
         wake_all(&holder);
 }

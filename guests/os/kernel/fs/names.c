@@ -18,8 +18,10 @@ static bool is_directory(const struct inode *inode)
  */
 static int check_changeable(const struct path *path)
 {
-    if (!path->parent || !strcmp(path->name, ".") || !strcmp(path->name, ".."))
-        return path->parent ? -EINVAL : -EBUSY;
+    if (!path->parent) /* the path is "/" */
+        return -EBUSY;
+    if (!strcmp(path->name, ".") || !strcmp(path->name, ".."))
+        return -EINVAL;
     if (path->inode == fs.dev || path->inode == fs.proc || (path->inode && path->parent == fs.dev))
         return -EBUSY;
     if (path->parent == fs.dev || (path->parent->listing && path->parent->listing != &stored_entries))
@@ -43,7 +45,8 @@ static int attach(struct path *path, struct inode *inode)
     if (inode->disk->links_count >= MAX_LINKS || (is_directory(inode) && path->parent->disk->links_count >= MAX_LINKS))
         return -EMLINK;
     inode_add_links(inode, +1);
-    int error = (path->inode ? directory_replace : directory_add)(path->parent, path->name, inode);
+    int error = path->inode ? directory_replace(path->parent, path->name, inode)
+                            : directory_add(path->parent, path->name, inode);
     if (error)
         inode_add_links(inode, -1);
     return error;
@@ -87,7 +90,10 @@ int create_file(struct path *path, uint16_t mode, const char *link_target)
     bool on_disk = inode_is_on_disk(path->parent);
     if (!on_disk && S_ISDIR(mode))
         return -EPERM;
-    TRY((on_disk ? inode_create : memory_inode_create)(S_ISLNK(mode) ? mode : mode & ~current->umask, &inode));
+    if (!S_ISLNK(mode))
+        mode &= ~current->umask;
+    /* If a later step fails there is nothing to undo: an inode with no links is deleted when we let go of it. */
+    TRY(on_disk ? inode_create(mode, &inode) : memory_inode_create(mode, &inode));
     if (S_ISLNK(mode))
         TRY(link_write(inode, link_target, strlen(link_target)));
     TRY(S_ISDIR(mode) ? attach_new_directory(path, inode) : attach(path, inode));
@@ -113,6 +119,7 @@ FS_SYSCALL(mknodat, int directory_fd, const char *user_path, int mode)
     return create_file(&path, mode, NULL);
 }
 
+/* A symbolic link is a small file that holds a path. Nobody checks now that the path leads anywhere. */
 FS_SYSCALL(symlinkat, const char *user_target, int directory_fd, const char *user_path)
 {
     char target[PATH_MAX];
@@ -145,6 +152,9 @@ static int check_removable(struct inode *inode, bool expect_directory)
     return expect_directory ? directory_check_empty(inode) : 0;
 }
 
+/*
+ * This never deletes the file itself. inode_release() does that, once the last name and the last user have both gone.
+ */
 int remove_name(struct path *path, bool is_rmdir)
 {
     TRY(check_changeable(path));
@@ -211,6 +221,7 @@ FS_SYSCALL(renameat2, int old_fd, const char *user_old, int new_fd, const char *
     TRY(directory_remove(old.parent, old.name));
     inode_add_links(old.inode, -1);
 
+    /* A directory's ".." is a link to its parent, so that moves too. */
     if (is_directory(old.inode) && new.parent != old.parent) {
         inode_add_links(new.parent, +1);
         TRY(directory_replace(old.inode, "..", new.parent));

@@ -73,6 +73,9 @@ static int walk(int directory_fd, char buffer[PATH_MAX], int flags, struct path 
     for (int links = 0; *(rest += strspn(rest, "/"));) {
         rest += TRY(step(path, rest));
         path->ends_in_slash = *rest == '/';
+        /*
+         * A link in the middle of a path is always followed. One at the end is not, for calls such as unlink and lstat.
+         */
         if (path->inode && S_ISLNK(path->inode->disk->mode) && (*rest || flags & FOLLOW_LINK)) {
             /* A link may lead to itself. Counting is simpler than noticing that. */
             if (++links > MAX_LINKS_FOLLOWED)
@@ -100,6 +103,7 @@ int path_from_user(int directory_fd, const char *user, int flags, struct path *p
     return walk(directory_fd, buffer, flags, path);
 }
 
+/* The process keeps the inode and not the path, so it stays in the same directory if that is renamed. */
 static int change_directory(struct inode *inode)
 {
     TRY(S_ISDIR(inode->disk->mode) ? inode_check_access(inode, X_OK) : -ENOTDIR);

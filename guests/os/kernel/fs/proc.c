@@ -36,6 +36,7 @@ struct process *proc_process(const struct inode *inode)
     return thread ? thread->process : process_find(inode->subject);
 }
 
+/* Writes the file's text afresh. If its process has gone, it is left empty. */
 void proc_refresh(struct inode *inode)
 {
     inode_resize(inode, 0);
@@ -75,6 +76,9 @@ static int number_name(int number, char *name)
     return number == INT32_MAX ? -ENOENT : number;
 }
 
+/*
+ * Each directory from here on is a `struct listing`: one function names its entries, and the other makes their inodes.
+ */
 static int root_name(struct inode *directory UNUSED, int position, char *name)
 {
     if (position < (int)LENGTH(system_items))

@@ -37,6 +37,7 @@ void fs_mount(void)
         panic("the disk cannot be read");
     struct ext2_super *super = fs.super = (void *)(fs.super_buffer->bytes + EXT2_SUPER_OFFSET % fs.block_size);
     fs.group_count = (super->blocks_count - super->first_data_block - 1) / super->blocks_per_group + 1;
+    /* These flags name features that do no harm to a reader, but that a writer would have to keep up. */
     fs.read_only = super->feature_ro_compat & ~(EXT2_RO_COMPAT_SPARSE_SUPER | EXT2_RO_COMPAT_LARGE_FILE);
     state_at_mount = super->state;
     if (inode_get(EXT2_ROOT_INODE, &fs.root) < 0)
@@ -67,6 +68,10 @@ SYSCALL(sync, void)
 {
     fs_lock();
     int error = page_cache_write_back(NULL);
+    /*
+     * The flag is written only after everything else. A disk that was already unclean stays so, until e2fsck has seen
+     * it.
+     */
     if (cache_write_back() == 0 && fs.super->state != state_at_mount && !inode_any_orphans()) {
         fs.super->state = state_at_mount;
         cache_mark(fs.super_buffer, WRITE_DATA);

@@ -43,6 +43,7 @@ static int check_word(const uint32_t *user_word, uint32_t expected)
     return value == expected ? 0 : -EAGAIN;
 }
 
+/* From the reading of the word to the sleep, no other thread runs. That is the one step on which every mutex relies. */
 static int wait(const uint32_t *user_word, uint32_t expected, uint32_t bits, uint64_t deadline)
 {
     TRY(check_word(user_word, expected)); /* this may sleep, but only before it reads the word */
@@ -52,6 +53,7 @@ static int wait(const uint32_t *user_word, uint32_t expected, uint32_t bits, uin
     while (!waiter.woken && !error)
         error = sleep_or_time_out(&waiter, deadline);
     LIST_REMOVE(waiters, &waiter);
+    /* Making the call again would start its delay afresh. */
     return error == -ERESTART && deadline != NEVER ? -EINTR : error;
 }
 
@@ -109,6 +111,7 @@ SYSCALL(set_tid_address, int *user_id)
     return current_thread->id;
 }
 
+/* The C library keeps a list of the robust mutexes that each thread holds. We look at it only when the thread ends. */
 SYSCALL(set_robust_list, struct robust_list *user)
 {
     current_thread->user_robust_list = user;

@@ -45,6 +45,10 @@ static bool is_broken(const struct pipe *pipe)
     return pipe->readers == 0 || pipe->shut;
 }
 
+/*
+ * A loop and not an `if`: every reader is woken when bytes come, and another may have taken them before we run. Readers
+ * and writers sleep on the same channel, so each side wakes the other after it has changed the pipe.
+ */
 long pipe_read(struct file *file, const struct request *request)
 {
     struct pipe *pipe = file->in;
@@ -54,6 +58,7 @@ long pipe_read(struct file *file, const struct request *request)
             return 0;
         TRY(request->flags & MSG_DONTWAIT ? -EAGAIN : sleep_on(pipe));
     }
+    /* Only sockets have packets. For a pipe `header` is zero, and all the bytes that are waiting are available. */
     packet_header available = pipe_bytes_waiting(pipe);
     size_t header = file->operations->has_packets ? sizeof available : 0;
     copy(pipe, pipe->read, &available, header, false);
@@ -108,10 +113,16 @@ static const struct file_operations pipe_operations = {.read = pipe_read, .write
 /* Either may be NULL. */
 static void attach(struct pipe *pipe, struct file *reader, struct file *writer)
 {
-    if (reader)
-        reader->in = pipe, pipe->readers++, pipe->readers_ever++;
-    if (writer)
-        writer->out = pipe, pipe->writers++, pipe->writers_ever++;
+    if (reader) {
+        reader->in = pipe;
+        pipe->readers++;
+        pipe->readers_ever++;
+    }
+    if (writer) {
+        writer->out = pipe;
+        pipe->writers++;
+        pipe->writers_ever++;
+    }
     file_ready(pipe);
 }
 
@@ -125,6 +136,7 @@ int pipe_join(struct file *reader, struct file *writer)
     return 0;
 }
 
+/* Whoever sleeps at the other end is woken, since it may be waiting for something that can now never happen. */
 static void detach(struct pipe *pipe, int *count)
 {
     --*count;
@@ -156,6 +168,10 @@ static int wait_for_other_side(struct pipe *pipe, const uint32_t *ever)
     return 0;
 }
 
+/*
+ * The pipe exists only while the FIFO is open, and no byte of it touches the disk. The first to open it waits for the
+ * other side, or a reader would get the end of the file at once.
+ */
 int fifo_open(struct inode *inode, int flags)
 {
     if ((flags & (O_ACCMODE | O_NONBLOCK)) == (O_WRONLY | O_NONBLOCK) && !(inode->pipe && inode->pipe->readers))

@@ -33,7 +33,8 @@ static int find(const char *user_name, struct path *path)
 static int create(struct path *path, int mode, const struct mq_attr *user_attributes)
 {
     struct mq_attr wanted = {.most_messages = 10, .message_size = MESSAGE_MAX};
-    TRY(copy_from_user(&wanted, user_attributes, user_attributes ? sizeof wanted : 0));
+    if (user_attributes)
+        TRY(copy_from_user(&wanted, user_attributes, sizeof wanted));
     if (wanted.most_messages <= 0 || wanted.message_size <= 0 || wanted.message_size > (int)MESSAGE_MAX)
         return -EINVAL;
     TRY(create_file(path, S_IFREG | (mode & 0777), NULL));
@@ -86,8 +87,10 @@ SYSCALL(mq_timedsend, int fd, const void *user_bytes, size_t size, unsigned prio
     SCOPED_FILE(file, fd);
     if (!is_queue(file) || !file_is_writable(file))
         return -EBADF;
-    if (priority >= PRIORITY_LIMIT || size > file->inode->queue->largest)
-        return priority >= PRIORITY_LIMIT ? -EINVAL : -EMSGSIZE;
+    if (priority >= PRIORITY_LIMIT)
+        return -EINVAL;
+    if (size > file->inode->queue->largest)
+        return -EMSGSIZE;
     SCOPED_MESSAGE(message);
     TRY(message_from_user(user_bytes, size, priority, &message));
     TRY(wait_for(file, POLLOUT, user_time));
@@ -104,7 +107,8 @@ SYSCALL(mq_timedreceive, int fd, void *user_bytes, size_t size, int *user_priori
     TRY(size < queue->largest ? -EMSGSIZE : wait_for(file, POLLIN, user_time));
     SCOPED_MESSAGE(message);
     message = queue_remove(queue, queue->first);
-    TRY(copy_to_user(user_priority, &message->kind, user_priority ? sizeof message->kind : 0));
+    if (user_priority)
+        TRY(copy_to_user(user_priority, &message->kind, sizeof message->kind));
     return message_to_user(user_bytes, message, size);
 }
 
@@ -115,7 +119,8 @@ SYSCALL(mq_getsetattr, int fd, const struct mq_attr *user_new, struct mq_attr *u
         return -EBADF;
     const struct message_queue *queue = file->inode->queue;
     struct mq_attr old = {file->flags & O_NONBLOCK, queue->most_messages, queue->largest, queue->count, {0}}, new = old;
-    TRY(copy_from_user(&new, user_new, user_new ? sizeof new : 0));
+    if (user_new)
+        TRY(copy_from_user(&new, user_new, sizeof new));
     file->flags = (file->flags & ~O_NONBLOCK) | (new.flags & O_NONBLOCK);
-    return copy_to_user(user_old, &old, user_old ? sizeof old : 0);
+    return user_old ? copy_to_user(user_old, &old, sizeof old) : 0;
 }

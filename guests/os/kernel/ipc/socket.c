@@ -24,8 +24,10 @@ SYSCALL(socket, void)
 SYSCALL(socketpair, int family, int type, int protocol UNUSED, int *user_fds)
 {
     int flags = O_RDWR | (type & O_NONBLOCK), kind = type & ~(O_NONBLOCK | O_CLOEXEC), fds[2];
-    if (family != AF_UNIX || (kind != SOCK_STREAM && kind != SOCK_DGRAM && kind != SOCK_SEQPACKET))
-        return family != AF_UNIX ? -EOPNOTSUPP : -EINVAL;
+    if (family != AF_UNIX)
+        return -EOPNOTSUPP;
+    if (kind != SOCK_STREAM && kind != SOCK_DGRAM && kind != SOCK_SEQPACKET)
+        return -EINVAL;
     SCOPED_INODE(inode);
     TRY(memory_inode_create(S_IFSOCK | 0777, &inode));
     const struct file_operations *operations = kind == SOCK_STREAM ? &stream_operations : &packet_operations;
@@ -44,6 +46,10 @@ static int check_socket(const struct file *file)
     return !file ? -EBADF : file->operations->poll == socket_poll ? 0 : -ENOTSOCK;
 }
 
+/*
+ * Unlike close, this acts on the socket itself, however many descriptors lead to it. The other end reads the end of the
+ * file, and can still reply.
+ */
 SYSCALL(shutdown, int fd, unsigned how)
 {
     struct file *file = file_of(fd);
@@ -76,11 +82,15 @@ SYSCALL(sendto, int fd, const void *user_bytes, size_t size, int flags)
 
 SYSCALL(recvfrom, int fd, void *user_bytes, size_t size, int flags, void *user_name UNUSED, int *user_name_size)
 {
-    TRY(copy_to_user(user_name_size, &(int){0}, user_name_size ? sizeof(int) : 0));
+    if (user_name_size)
+        TRY(copy_to_user(user_name_size, &(int){0}, sizeof(int)));
     return sys_recv(fd, user_bytes, size, flags);
 }
 
-/* The control message that carries descriptors. */
+/*
+ * The control message that carries descriptors. The numbers mean nothing in another process, so what travels is the
+ * open files.
+ */
 struct rights {
     uint32_t size;
     int level, type;

@@ -86,7 +86,11 @@ long semaphores_change(int id, const struct sembuf *user, size_t count, const st
     struct sembuf changes[MOST_OPERATIONS];
     uint64_t deadline;
     struct sysv_object *set;
-    TRY(count == 0 ? -EINVAL : count > MOST_OPERATIONS ? -E2BIG : copy_from_user(changes, user, count * sizeof *user));
+    if (count == 0)
+        return -EINVAL;
+    if (count > MOST_OPERATIONS)
+        return -E2BIG;
+    TRY(copy_from_user(changes, user, count * sizeof *user));
     TRY(deadline_from_user(user_timeout, CLOCK_MONOTONIC, 0, &deadline));
     for (size_t i = 0; i < count; i++) {
         TRY(sysv_find(SYSV_SEMAPHORES, id, changes[i].change ? W_OK : R_OK, &set));
@@ -94,6 +98,7 @@ long semaphores_change(int id, const struct sembuf *user, size_t count, const st
             return -EFBIG;
     }
 
+    /* We sleep holding none of them, and try them all again after each change to the set. */
     const struct sembuf *obstacle;
     for (int error; (error = attempt(set->semaphores, changes, count, &obstacle));) {
         if (error != -EAGAIN || obstacle->flags & IPC_NOWAIT)
@@ -102,7 +107,7 @@ long semaphores_change(int id, const struct sembuf *user, size_t count, const st
         uint16_t *waiting = obstacle->change ? &awaited->waiting_for_more : &awaited->waiting_for_zero;
         ++*waiting;
         error = sysv_wait(set, deadline);
-        if (error != -EIDRM)
+        if (error != -EIDRM) /* then the count has been freed, with its set */
             --*waiting;
         TRY(error);
     }
@@ -140,7 +145,7 @@ static int move_all(struct sysv_object *set, int command, uint16_t *user)
     return 0;
 }
 
-/* The argument is a value or a pointer, as the command needs. Removing a set takes the lock, so this one stays. */
+/* The argument is a value or a pointer, as the command needs. The set cannot be removed while we hold the lock. */
 FS_SYSCALL(semctl, int id, unsigned number, int command, void *argument)
 {
     command &= ~IPC_64;

@@ -62,7 +62,11 @@ int sysv_wait(struct sysv_object *object, uint64_t deadline)
 {
     enum sysv_kind kind = object->kind;
     int id = object->id, error = sleep_or_time_out(object, deadline);
-    return sysv_find(kind, id, 0, &object) < 0 ? -EIDRM : error == -ERESTART ? -EINTR : error ? -EAGAIN : 0;
+    if (sysv_find(kind, id, 0, &object) < 0)
+        return -EIDRM;
+    if (error == -ERESTART)
+        return -EINTR;
+    return error == -ETIMEDOUT ? -EAGAIN : 0;
 }
 
 void sysv_note_use(struct sysv_object *object)
@@ -99,16 +103,22 @@ int sysv_control(enum sysv_kind kind, int id, int command, const struct ipc_perm
 {
     struct ipc_perm new;
     struct sysv_object *object;
-    TRY(command == IPC_SET ? copy_from_user(&new, user, sizeof new) : command == IPC_RMID ? 0 : -EINVAL);
+    if (command != IPC_SET && command != IPC_RMID)
+        return -EINVAL;
+    if (command == IPC_SET)
+        TRY(copy_from_user(&new, user, sizeof new));
     TRY(sysv_find(kind, id, 0, &object));
     struct ipc_perm *old = &object->permissions;
     uint32_t uid = current->credentials.user.effective;
     if (!is_root() && uid != old->uid && uid != old->creator_uid)
         return -EPERM;
-    if (command == IPC_RMID)
+    if (command == IPC_RMID) {
         remove(object);
-    else
-        old->uid = new.uid, old->gid = new.gid, old->mode = (old->mode & SHM_DEST) | (new.mode & 0777);
+    } else {
+        old->uid = new.uid;
+        old->gid = new.gid;
+        old->mode = (old->mode & SHM_DEST) | (new.mode & 0777);
+    }
     return 0;
 }
 

@@ -40,7 +40,10 @@ bool area_range_is_free(const struct space *space, uint32_t start, uint32_t end)
     return true;
 }
 
-/* The highest free address below MMAP_TOP with room for `size` bytes, or zero. */
+/*
+ * The highest free address below MMAP_TOP with room for `size` bytes, or zero. Working downwards leaves the heap as
+ * much room as possible to grow upwards.
+ */
 uint32_t area_find_room(const struct space *space, uint32_t size)
 {
     uint32_t best = 0, gap_start = USER_START;
@@ -54,6 +57,7 @@ uint32_t area_find_room(const struct space *space, uint32_t size)
     return best;
 }
 
+/* An area is a user of its file, so a program goes on running after its file has been closed, or even removed. */
 static struct area *insert_copy(struct area **link, const struct area *model)
 {
     struct area *area = object_allocate(sizeof *area);

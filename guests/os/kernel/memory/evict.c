@@ -32,12 +32,14 @@ void page_offer(struct page *page)
     static struct page *newest[NEW_PAGES];
     static unsigned count;
     struct page **oldest = &newest[count++ % NEW_PAGES];
+    /* It may have been freed since, and then the policy must not hear of it. */
     if (*oldest && (*oldest)->standing == PAGE_NEW)
         list(*oldest);
     *oldest = page;
     page->standing = PAGE_NEW;
 }
 
+/* This page is about to be taken or freed, so it may no longer be chosen. */
 void page_withdraw(struct page *page)
 {
     if (page->standing == PAGE_LISTED)
@@ -50,6 +52,7 @@ static uint32_t address_in(const struct area *area, const struct page *page)
 {
     if (page->inode && (!area->shared || area->inode != page->inode))
         return 0;
+    /* If the page lies before the area, the unsigned difference is huge, and fails the same test as one beyond it. */
     uint64_t offset = (uint64_t)page->position * PAGE_SIZE;
     uint64_t distance = page->inode ? offset - area->offset : page->position - area->start;
     return distance < area->end - area->start ? area->start + distance : 0;
@@ -96,6 +99,7 @@ static bool evict_private(struct page *page)
         return false;
 
     bool saved = page->modified;
+    /* Each entry's hold on the page becomes a hold on the slot. Letting go of the last one frees the page. */
     page_change_entries(page, ~0u, saved ? PTE_FOR_SLOT(slot) : 0, NULL);
     while (entries-- > 0) {
         if (saved)
@@ -129,7 +133,8 @@ void make_room(uint32_t pages)
         if (page->standing != PAGE_LISTED)
             panic("the replacement policy chose a page that is not on its list");
         page_withdraw(page);
-        if (!(page->inode ? evict_shared : evict_private)(page)) {
+        bool evicted = page->inode ? evict_shared(page) : evict_private(page);
+        if (!evicted) { /* it stays off the list, or the policy could choose it for ever */
             page->standing = PAGE_STUCK;
             any_stuck = true;
         }

@@ -10,6 +10,10 @@
 #include "fs/fs.h"
 #include "process/process.h"
 
+/*
+ * The area decides, not the page table, whose entries often allow less. The TLB cannot forbid only reading or only
+ * executing. The stack does not have to grow: its area is huge from the start, and the limit says how much may be used.
+ */
 static bool is_allowed(const struct area *area, uint32_t address, bool write)
 {
     if (!area || area->protection == PROT_NONE || (write && !(area->protection & PROT_WRITE)))
@@ -18,6 +22,7 @@ static bool is_allowed(const struct area *area, uint32_t address, bool write)
     return !in_stack || STACK_TOP - address <= current->limits[RLIMIT_STACK].soft;
 }
 
+/* A private page comes from swap if it has been there, or else from the area's file, or else it is zeros. */
 static int fill_private_page(const struct area *area, uint32_t address, pte_t old, void *page)
 {
     if (PTE_IS_SWAPPED(old)) {
@@ -25,7 +30,7 @@ static int fill_private_page(const struct area *area, uint32_t address, pte_t ol
         page_about(page)->modified = true; /* its slot is about to be given up */
         return swap_read(PTE_SLOT(old), page);
     }
-    memset(page, 0, PAGE_SIZE);
+    memset(page, 0, PAGE_SIZE); /* or the program would see what the page's last owner left in it */
     if (!area->inode || address >= area->file_end) {
         current->usage.zero_faults++;
         return 0;
@@ -84,6 +89,10 @@ static int copy_on_write(struct space *space, uint32_t address)
     return 0;
 }
 
+/*
+ * Nothing here trusts the kind of exception. Another thread may have served the same fault while we waited for the
+ * lock, so each step looks at the entry as it is now, and does only what is still missing.
+ */
 static int serve(struct space *space, uint32_t address, bool write)
 {
     const struct area *area = area_find(space, address);
@@ -93,7 +102,8 @@ static int serve(struct space *space, uint32_t address, bool write)
 
     pte_t pte = space_entry(space, address);
     if (!pte || PTE_IS_SWAPPED(pte))
-        TRY((area->shared ? add_shared_page : add_private_page)(space, area, address));
+        TRY(area->shared ? add_shared_page(space, area, address) : add_private_page(space, area, address));
+    /* A private page has several holders only after a fork. */
     if (write && !area->shared && page_about(PTE_PAGE(space_entry(space, address)))->holders > 1)
         TRY(copy_on_write(space, address));
 

@@ -12,6 +12,7 @@
 static struct page *buckets[BUCKETS];
 static uint32_t cached_pages;
 
+/* A hash table. `index` is the page's number in its file. */
 static struct page **bucket_for(const struct inode *inode, uint32_t index)
 {
     return &buckets[(inode->number + index) % BUCKETS];
@@ -36,6 +37,7 @@ int page_cache_get(struct inode *inode, uint32_t index, void **result)
     if ((*result = page_cache_find(inode, index)))
         return 0;
     bool on_disk = inode_is_on_disk(inode);
+    /* Killing processes would not free a page of /dev/shm, so those may not take the last of memory. */
     bool outlives_us = !on_disk && !inode->generate && (inode->disk->links_count || inode->segment);
     void *bytes = outlives_us && memory_is_short() ? NULL : page_allocate_zeroed();
     if (!bytes)
@@ -51,9 +53,12 @@ int page_cache_get(struct inode *inode, uint32_t index, void **result)
     *bucket = page;
     inode->cached_pages++;
     cached_pages++;
-    if (on_disk)
-        page_offer(page);
-    ++*(on_disk ? &current->usage.file_faults : &current->usage.zero_faults);
+    if (on_disk) {
+        page_offer(page); /* the others have nowhere else to be, and so can never be taken */
+        current->usage.file_faults++;
+    } else {
+        current->usage.zero_faults++;
+    }
     *result = bytes;
     return 0;
 }
@@ -111,6 +116,7 @@ void page_cache_truncate(struct inode *inode, uint64_t size)
                 page_cache_remove(page);
         }
     }
+    /* The last page stays mapped, and must show zeros beyond the new end. */
     uint8_t *last = page_cache_find(inode, size / PAGE_SIZE);
     if (last)
         memset(last + size % PAGE_SIZE, 0, PAGE_SIZE - size % PAGE_SIZE);

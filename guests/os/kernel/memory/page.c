@@ -17,6 +17,7 @@ static struct page *table; /* an entry means nothing until its page has first be
 static uint32_t free_pages, total_pages;
 static struct page *first_entry;
 
+/* The kernel names a page by its address in KSEG0. These two go between that and the page's entry in the table. */
 struct page *page_about(const void *page)
 {
     return &table[PHYSICAL(page) / PAGE_SIZE];

@@ -2,6 +2,9 @@
  * Address spaces and their two-level page tables. The top ten bits of an address choose a table from the directory,
  * and the next ten choose an entry in it. The hardware knows nothing of this: the refill handler in cpu/vectors.S
  * walks the tables for it.
+ *
+ * One flat table would take 4 MB for each process. With two levels, a program that uses a few addresses at the bottom
+ * and a few at the top needs three pages.
  */
 #include "cpu/cpu.h"
 #include "fs/fs.h"
@@ -78,6 +81,14 @@ pte_t space_entry(const struct space *space, uint32_t address)
     return space->directory[address / TABLE_SPAN][address / PAGE_SIZE % ENTRIES];
 }
 
+static void count_entry(struct space *space, pte_t pte, int change)
+{
+    if (PTE_IS_SWAPPED(pte))
+        space->swapped_pages += change;
+    else if (pte)
+        space->resident_pages += change;
+}
+
 /* Every change to a page table goes through here, so that the TLB follows. This can fail only for a new page. */
 int space_set_entry(struct space *space, uint32_t address, pte_t pte)
 {
@@ -89,10 +100,10 @@ int space_set_entry(struct space *space, uint32_t address, pte_t pte)
         space->directory[address / TABLE_SPAN] = table;
     }
     uint32_t index = address / PAGE_SIZE % ENTRIES;
-    int swapped = PTE_IS_SWAPPED(pte) - PTE_IS_SWAPPED(table[index]);
-    space->swapped_pages += swapped;
-    space->resident_pages += (pte != 0) - (table[index] != 0) - swapped;
+    count_entry(space, table[index], -1);
+    count_entry(space, pte, +1);
     table[index] = pte;
+    /* The CPU would go on using its old copy, and might write to a page that is now somebody else's. */
     if (space->in_tlb)
         tlb_update(space->asid, address, &table[index & ~1]);
     return 0;
@@ -117,6 +128,7 @@ uint32_t space_next_page(const struct space *space, uint32_t address, uint32_t e
     return MIN(address, end);
 }
 
+/* The areas stay, so touching one of these addresses again gets a fresh page. Other holders of a page keep it. */
 void space_drop_pages(struct space *space, uint32_t start, uint32_t end)
 {
     FOR_EACH_PAGE(address, space, start, end) {

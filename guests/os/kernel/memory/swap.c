@@ -40,19 +40,23 @@ int swap_read(uint32_t slot, void *page)
 
 void swap_hold(uint32_t slot)
 {
-    free_slots -= holders[slot]++ == 0;
+    if (holders[slot]++ == 0)
+        free_slots--;
 }
 
 void swap_release(uint32_t slot)
 {
-    free_slots += --holders[slot] == 0;
+    if (--holders[slot] == 0)
+        free_slots++;
 }
 
 /* The file's size says how much swap there is. It stays in use until the machine stops. */
 FS_SYSCALL(swapon, const char *user_path)
 {
-    if (!is_root() || swap_file)
-        return is_root() ? -EBUSY : -EPERM;
+    if (!is_root())
+        return -EPERM;
+    if (swap_file)
+        return -EBUSY;
     SCOPED_PATH(path);
     TRY(path_from_user(AT_FDCWD, user_path, FOLLOW_LINK, &path));
     if (!S_ISREG(path.inode->disk->mode) || !inode_is_on_disk(path.inode) || inode_size(path.inode) < PAGE_SIZE)

@@ -33,6 +33,7 @@ static bool can_promise(const struct space *space, const struct area *model, uin
     return pages + spare <= free_page_count() + space->resident_pages + swap_free_count() + space->swapped_pages;
 }
 
+/* It subtracts, because start + size could wrap round and look small. */
 static bool is_user_range(uint32_t start, uint32_t size)
 {
     return start % PAGE_SIZE == 0 && start <= SIGNAL_RETURN_PAGE && size <= SIGNAL_RETURN_PAGE - start;
@@ -97,11 +98,15 @@ long map_area(struct area area, uint32_t size, int flags)
     area.file_end = area.end = area.start + size;
     if (!area.start || !can_promise(space, &area, size))
         return -ENOMEM;
-    TRY(area_remove(space, area.start, area.end));
+    TRY(area_remove(space, area.start, area.end)); /* MAP_FIXED replaces whatever was there */
     TRY(area_add(space, &area));
     return area.start;
 }
 
+/*
+ * A mapping must not allow what the descriptor does not. A private one may always be written, since the file never sees
+ * that.
+ */
 static int attach_file(struct area *area, int fd)
 {
     struct file *file = file_of(fd);
@@ -118,6 +123,7 @@ static int attach_file(struct area *area, int fd)
     return 0;
 }
 
+/* The offset is in pages, so that 32 bits reach far into a large file. */
 FS_SYSCALL(mmap2, uint32_t start, uint32_t size, int protection, int flags, int fd, uint32_t first_page)
 {
     if (size == 0 || !(flags & (MAP_SHARED | MAP_PRIVATE)))
@@ -136,7 +142,8 @@ FS_SYSCALL(mmap2, uint32_t start, uint32_t size, int protection, int flags, int 
     SCOPED_INODE(nameless);
     if (area.shared && !area.inode) {
         TRY(memory_inode_create(S_IFREG | 0600, &nameless));
-        TRY(inode_resize(area.inode = nameless, size));
+        TRY(inode_resize(nameless, size));
+        area.inode = nameless;
     }
     return map_area(area, size, flags);
 }
@@ -174,17 +181,24 @@ FS_SYSCALL(mremap, uint32_t start, uint32_t old_size, uint32_t size, int flags)
     if ((old->inode && old->file_end < old->end) || !can_promise(space, old, size - old_size))
         return -ENOMEM;
 
+    /* If the addresses after it are free, add just the new part there. If not, make the whole area again elsewhere. */
     struct area area = *old;
     bool in_place = is_user_range(start, size) && area_range_is_free(space, start + old_size, start + size);
-    area.start = in_place ? start + old_size : flags & MREMAP_MAYMOVE ? area_find_room(space, size) : 0;
-    area.file_end = area.end = (in_place ? start : area.start) + size;
-    area.offset = area_offset(old, in_place ? start + old_size : start);
+    if (in_place) {
+        area.start = start + old_size;
+        area.file_end = area.end = start + size;
+        area.offset = area_offset(old, area.start);
+        TRY(area_add(space, &area));
+        return start;
+    }
+    area.start = flags & MREMAP_MAYMOVE ? area_find_room(space, size) : 0;
     if (!area.start)
         return -ENOMEM;
+    area.file_end = area.end = area.start + size;
+    area.offset = area_offset(old, start);
     TRY(area_add(space, &area));
-    if (in_place)
-        return start;
 
+    /* For a while both areas hold each page, so that a failure can still leave the old one as it was. */
     FOR_EACH_PAGE(address, space, start, start + old_size) {
         pte_t pte = space_entry(space, address);
         if (space_set_entry(space, area.start + (address - start), pte) < 0) {

@@ -10,6 +10,11 @@
 /* Finds the kernel's own address for a program's byte. That is good up to the end of its page, until the next sleep. */
 static int reach(struct space *space, uint32_t address, bool write, uint8_t **result)
 {
+    /*
+     * We test the bits that the CPU would, and on a miss do what its fault would. So a copy gets the program's own
+     * rights, and no more: no entry is valid for a kernel address, and a write to a page that fork has shared copies it
+     * first.
+     */
     pte_t needed = PTE_VALID | (write ? PTE_DIRTY : 0);
     if ((space_entry(space, address) & needed) != needed) {
         int error = space_fault(space, address, write);
@@ -56,6 +61,7 @@ long user_string_length(const char *user, size_t limit)
 {
     uint8_t *next = NULL;
     for (size_t length = 0; length < limit; length++) {
+        /* At the start, and at each new page: the program's next page can be anywhere in RAM. */
         if ((uint32_t)next % PAGE_SIZE == 0)
             TRY(reach(current->space, (uint32_t)user + length, false, &next));
         if (!*next++)
@@ -68,6 +74,6 @@ long string_from_user(char *to, const char *user, size_t size)
 {
     long length = TRY(user_string_length(user, size));
     TRY(copy_from_user(to, user, length));
-    to[length] = '\0';
+    to[length] = '\0'; /* not copied, because another thread may have changed the string since we measured it */
     return length;
 }

@@ -7,6 +7,8 @@
  *
  * Both may sleep for the disk, and another thread could change the space meanwhile. So whoever changes an address
  * space holds the file system's lock.
+ *
+ * Read page.c, space.c, area.c and fault.c, in that order, and then user.c. The other files build on those.
  */
 #pragma once
 
@@ -19,14 +21,23 @@
 #define STACK_TOP 0x7fff0000u
 #define SIGNAL_RETURN_PAGE STACK_TOP    /* see process/signal-frame.c */
 
-/* A page table entry is exactly what the TLB's EntryLo register takes. Zero means that there is no page. */
+/*
+ * A page table entry is exactly what the TLB's EntryLo register takes, so the refill handler has only to copy it. Zero
+ * means that there is no page.
+ *
+ *   bits 6 and up: the page's number in RAM    5 to 3: cache attribute    2: dirty    1: valid    0: global (unused)
+ */
 typedef uint32_t pte_t;
 #define PTE_VALID 2u
 #define PTE_DIRTY 4u /* the manual's name for "writable" */
 #define PTE_FOR(page) (PHYSICAL(page) / PAGE_SIZE << 6 | CACHEABLE << 3)
 #define PTE_PAGE(pte) ((void *)(KSEG0 + ((pte) >> 6) * PAGE_SIZE))
 
-/* The TLB ignores the rest of an entry that is not valid. So one that has another cache attribute can name a slot. */
+/*
+ * A page that has gone to swap leaves an entry that says which slot of the swap file it is in. The TLB ignores the rest
+ * of an entry that is not valid, so the slot can take the place of the page's number. A cache attribute of 2, which we
+ * never use otherwise, marks such an entry.
+ */
 #define PTE_FOR_SLOT(slot) ((slot) << 6 | 2 << 3)
 #define PTE_IS_SWAPPED(pte) (((pte) & 7 << 3) == 2 << 3)
 #define PTE_SLOT(pte) ((pte) >> 6)
@@ -42,6 +53,7 @@ struct page {
     enum __attribute__((packed)) { PAGE_FIXED, PAGE_NEW, PAGE_LISTED, PAGE_STUCK } standing; /* see evict.c */
 };
 
+/* A range of addresses that are all alike: the program's code, say, or its heap, or one mmap. */
 struct area {
     struct area *next;
     uint32_t start, end;

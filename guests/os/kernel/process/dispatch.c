@@ -35,8 +35,8 @@ static void switch_to(struct context *saved, struct thread *next)
 {
     current_thread = next;
     current = next->process;
-    user_frame = next->frame;
-    if (current->space)
+    user_frame = next->frame; /* where vectors.S will save its registers at its next exception */
+    if (current->space) /* one that is exiting has none, and will never run in user mode again */
         space_select(current->space);
     set_thread_pointer(next->thread_pointer);
     fpu_switch(next);
@@ -45,7 +45,10 @@ static void switch_to(struct context *saved, struct thread *next)
     switch_context(saved, &next->context);
 }
 
-/* Gives the CPU to whoever deserves it, and returns when that is the calling thread again. */
+/*
+ * Gives the CPU to whoever deserves it, and returns when that is the calling thread again. A caller that is still
+ * RUNNABLE is only offering to take turns. One that has changed its state is not chosen until somebody wakes it.
+ */
 void schedule(void)
 {
     thread_check_stack(current_thread);
@@ -65,7 +68,8 @@ void schedule(void)
     /* This is what takes the CPU back from a program that never makes a system call. */
     clock_interrupt_by(charged_until + MIN(slice, SECOND));
     if (next != current_thread) {
-        current->usage.preemptions += current_thread->state == RUNNABLE;
+        if (current_thread->state == RUNNABLE)
+            current->usage.preemptions++;
         switch_to(&current_thread->context, next);
     }
 }
@@ -102,7 +106,9 @@ SYSCALL(sched_yield, void)
 SYSCALL(getpriority, int which, int id)
 {
     struct thread *thread = id ? thread_find(id) : current_thread;
-    return which != PRIO_PROCESS ? -EINVAL : !thread ? -ESRCH : 20 - thread->nice;
+    if (which != PRIO_PROCESS)
+        return -EINVAL;
+    return thread ? 20 - thread->nice : -ESRCH;
 }
 
 /* Anybody may be nicer, but only root may be less nice. */
@@ -114,7 +120,7 @@ SYSCALL(setpriority, int which, int id, int nice)
         return -EPERM;
     if (nice < thread->nice && !is_root())
         return -EACCES;
-    charge_cpu_time();
+    charge_cpu_time(); /* the time that is already used is paid for at the old rate */
     thread->nice = MAX(NICE_MIN, MIN(nice, NICE_MAX));
     return 0;
 }
@@ -125,7 +131,7 @@ SYSCALL(sched_getparam, int id UNUSED, int *user) { return copy_to_user(user, &(
 SYSCALL(sched_get_priority_min, void) { return 0; }
 SYSCALL(sched_get_priority_max, void) { return 0; }
 SYSCALL(sched_setscheduler, int id UNUSED, int class) { return class == 0 ? 0 : -EPERM; }
-SYSCALL(getcpu, int *user_cpu) { return copy_to_user(user_cpu, &(int){0}, user_cpu ? sizeof(int) : 0); }
+SYSCALL(getcpu, int *user_cpu) { return user_cpu ? copy_to_user(user_cpu, &(int){0}, sizeof(int)) : 0; }
 
 SYSCALL(sched_getaffinity, int id UNUSED, size_t size, uint32_t *user_cpus)
 {

@@ -49,7 +49,8 @@ static int put_bytes(struct stack *stack, const void *bytes, size_t size)
     if (stack->space)
         TRY(copy_to_space(stack->space, stack->next_string, bytes, size));
     stack->next_string += size;
-    return !stack->space && stack->next_word + stack->next_string > ARGUMENTS_MAX ? -E2BIG : 0;
+    bool measuring = !stack->space; /* both places then start from zero, and so are sizes */
+    return measuring && stack->next_word + stack->next_string > ARGUMENTS_MAX ? -E2BIG : 0;
 }
 
 /* It goes from the old address space to the new one, a piece at a time. */
@@ -110,7 +111,10 @@ static int put_auxiliary_vector(struct stack *stack, const struct plan *plan)
     return 0;
 }
 
-/* Returns the stack pointer. The first pass measures, and the second writes. */
+/*
+ * Returns the stack pointer. The pointers lie below the strings that they point to, so nothing can be written until the
+ * size of it all is known. The same code therefore runs twice: once to measure, and once to write.
+ */
 static long build_stack(struct plan *plan)
 {
     TRY(area_add(plan->space, &(struct area){.start = STACK_BOTTOM, .end = STACK_TOP,
@@ -216,10 +220,15 @@ static void start_afresh(const struct plan *plan, uint32_t sp)
     space_select(current->space = plan->space);
     leave_space(old);
 
+    /*
+     * The other descriptors stay open. That is how a shell's redirections, made between fork and execve, reach the
+     * program.
+     */
     for (int fd = 0; fd < MAX_FILES; fd++) {
         if (current->close_on_exec[fd])
             sys_close(fd);
     }
+    /* A handler is an address in the old program, and would mean nothing in the new. */
     for (struct action *action = current->actions; action < current->actions + SIGNAL_MAX; action++)
         *action = (struct action){.handler = action->handler == SIG_IGN ? SIG_IGN : SIG_DFL};
     timers_remove();
@@ -227,7 +236,7 @@ static void start_afresh(const struct plan *plan, uint32_t sp)
     current->credentials.group = plan->group;
     current->label = plan->label;
 
-    thread->id = current->pid;
+    thread->id = current->pid; /* whichever thread called, it is the first one now */
     thread->name[0] = '\0';
     thread->signal_stack.size = 0;
     fpu_release(thread);
@@ -242,7 +251,7 @@ static void start_afresh(const struct plan *plan, uint32_t sp)
 static int execute(const char *name, struct strings argv, struct strings envp)
 {
     fs_lock();
-    make_room(8);
+    make_room(PAGES_KEPT_FREE);
     struct plan plan = {.argv = argv, .envp = envp, .space = space_create()};
     long sp = plan.space ? prepare(&plan, name) : -ENOMEM;
     fs_unlock();

@@ -10,11 +10,12 @@
 #include "ipc/ipc.h"
 #include "process.h"
 
-/* Even a stopped process must run a little in order to die. */
+/* Tells every thread of the process, but `spared`, to end. Even a stopped process must run a little in order to die. */
 void doom_threads(struct process *process, const struct thread *spared)
 {
     FOR_EACH_THREAD_OF(thread, process) {
-        thread->doomed |= thread != spared;
+        if (thread != spared)
+            thread->doomed = true;
         if (thread->state == SLEEPING)
             wake(thread);
     }
@@ -48,7 +49,10 @@ static void give_everything_back(void)
     trace_leave();
 }
 
-/* init adopts orphans, and children whose parents have said that they will not wait. */
+/*
+ * A zombie can be freed only by its parent's wait, so every process needs a parent that will wait. init always does. It
+ * adopts our children, and it adopts us if our parent has said that it will not wait.
+ */
 static void become_a_zombie(void)
 {
     signal_discard(current, ~0ull);
@@ -56,7 +60,7 @@ static void become_a_zombie(void)
         if (child->parent != current)
             continue;
         child->parent = init_process;
-        wake_all(init_process);
+        wake_all(init_process); /* the child may be a zombie already */
         /* The shell that could have continued a stopped job has gone. */
         if (child->stopped && child->group != current->group) {
             signal_send(child, SIGHUP, FROM_KERNEL);
@@ -89,7 +93,7 @@ NORETURN void thread_exit(int status)
     if (current->threads == 0)
         become_a_zombie();
     wake_all(&current->threads); /* execve waits to be alone */
-    schedule();
+    schedule();                  /* a thread that is not on the list is never chosen, so this does not return */
     __builtin_unreachable();
 }
 
@@ -99,6 +103,7 @@ NORETURN void process_exit(int status)
     thread_exit(status);
 }
 
+/* This ends one thread. The C library's exit() calls exit_group, which ends them all. */
 SYSCALL(exit, int code)
 {
     thread_exit(STATUS_EXITED(code));

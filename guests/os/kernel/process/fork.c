@@ -22,11 +22,13 @@ static struct thread *copy_thread(struct process *process)
         return NULL;
     *thread->frame = *current_thread->frame;
     thread->frame->registers[REG_V0] = thread->frame->registers[REG_A3] = 0; /* for it, the call returns zero */
+    /* Our floating-point registers may be in the FPU and nowhere else. This brings the saved copy up to date. */
     fpu_release(current_thread);
     thread->fpu = current_thread->fpu;
     thread->thread_pointer = current_thread->thread_pointer;
     thread->nice = current_thread->nice;
     thread->blocked = current_thread->blocked;
+    /* If our process is being ended, the new thread came too late to be told. It must not survive the others. */
     thread->doomed = process == current && current_thread->doomed;
     return thread;
 }
@@ -60,12 +62,14 @@ static int copy_process(bool share_memory, struct thread **result)
     fs_lock();
     /* Both will soon copy some pages. It is kinder to refuse now than to kill one of them then. */
     make_room(PAGES_TO_START);
-    bool has_room = free_page_count() >= PAGES_TO_START;
-    struct space *space = !has_room ? NULL : share_memory ? current->space : space_copy(current->space);
+    struct space *space = NULL;
+    if (free_page_count() >= PAGES_TO_START)
+        space = share_memory ? current->space : space_copy(current->space);
     fs_unlock();
     if (!space)
         return -ENOMEM;
-    space->users += share_memory;
+    if (share_memory)
+        space->users++;
 
     struct process *child = process_create();
     if (!child || !(*result = copy_thread(child))) {
@@ -119,6 +123,10 @@ SYSCALL(clone, uint32_t flags, void *stack, int *user_parent_id, void *thread_po
     if (flags & CLONE_PARENT_SETTID)
         copy_to_user(user_parent_id, &id, sizeof id);
 
+    /*
+     * The child of vfork runs on our user stack, so we must not. The flag can be a local, since we stay here until it
+     * is set.
+     */
     bool may_return = !(flags & CLONE_VFORK);
     if (!may_return)
         thread->process->vfork_is_over = &may_return;

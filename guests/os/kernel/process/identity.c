@@ -23,8 +23,10 @@ SYSCALL(gettid, void)
 SYSCALL(prctl, int option, void *user)
 {
     char name[sizeof current->label.name] = {0}, *own = current_thread->name;
+    if (option == PR_GET_NAME)
+        return copy_to_user(user, *own ? own : current->label.name, sizeof name);
     if (option != PR_SET_NAME)
-        return option == PR_GET_NAME ? copy_to_user(user, *own ? own : current->label.name, sizeof name) : -EINVAL;
+        return -EINVAL;
     TRY(space_transfer(current->space, FROM_USER, (uint32_t)user, name, sizeof name - 1));
     memcpy(current_thread->id == current->pid ? current->label.name : own, name, sizeof name);
     return 0;
@@ -48,6 +50,10 @@ SYSCALL(getpgrp, void)
     return current->group;
 }
 
+/*
+ * A process starts a group, under its own pid, or joins one. A parent may do it for its child: a shell has both try,
+ * because it cannot know which of them will run first.
+ */
 SYSCALL(setpgid, int pid, int group)
 {
     struct process *process = pid ? process_find(pid) : current;
@@ -56,6 +62,8 @@ SYSCALL(setpgid, int pid, int group)
     if (group < 0)
         return -EINVAL;
     if (process->session != current->session || (process->session == process->pid && process != init_process))
+        return -EPERM;
+    if (group && group != process->pid && !group_exists(group))
         return -EPERM;
     process->group = group ? group : process->pid;
     return 0;
@@ -67,9 +75,10 @@ SYSCALL(getsid, int pid)
     return process ? process->session : -ESRCH;
 }
 
+/* How a daemon gets away from the terminal. It forks first, since a group must not end up in two sessions. */
 SYSCALL(setsid, void)
 {
-    if (current->group == current->pid)
+    if (group_exists(current->pid))
         return -EPERM;
     return current->session = current->group = current->pid;
 }

@@ -26,7 +26,7 @@ void check_cpu_limit(struct process *process)
     }
 }
 
-/* It counts the threads of all the user's processes. */
+/* This is what stops a fork bomb. It counts the threads of all the user's processes, and zombies too. */
 int check_process_limit(void)
 {
     uint32_t count = 0, user = current->credentials.user.real;
@@ -39,12 +39,15 @@ int check_process_limit(void)
 long check_file_limit(uint64_t offset, size_t size)
 {
     uint32_t limit = current->limits[RLIMIT_FSIZE].soft;
-    if (limit == RLIM_INFINITY || offset < limit)
-        return limit == RLIM_INFINITY ? size : MIN(size, limit - offset);
+    if (limit == RLIM_INFINITY)
+        return size;
+    if (offset < limit)
+        return MIN(size, limit - offset);
     signal_post(current, current_thread, SIGXFSZ, FROM_KERNEL);
     return -EFBIG;
 }
 
+/* The soft limit is the one that is enforced, and the hard one is its ceiling. Only root can raise a ceiling again. */
 static int set_limit(struct process *process, unsigned resource, uint64_t soft, uint64_t hard)
 {
     struct rlimit new = {MIN(soft, RLIM_INFINITY), MIN(hard, RLIM_INFINITY)};
@@ -77,12 +80,17 @@ static uint64_t widen(uint32_t limit)
 SYSCALL(prlimit64, int pid, unsigned resource, const uint64_t *user_new, uint64_t *user_old)
 {
     uint64_t new[2];
-    TRY(copy_from_user(new, user_new, user_new ? sizeof new : 0));
+    if (user_new)
+        TRY(copy_from_user(new, user_new, sizeof new));
     struct process *process = pid ? process_find(pid) : current;
-    if (!process || !may_control(process) || resource >= RLIMIT_COUNT)
-        return !process ? -ESRCH : resource < RLIMIT_COUNT ? -EPERM : -EINVAL;
+    if (!process)
+        return -ESRCH;
+    if (resource >= RLIMIT_COUNT)
+        return -EINVAL;
+    if (!may_control(process))
+        return -EPERM;
     uint64_t old[2] = {widen(process->limits[resource].soft), widen(process->limits[resource].hard)};
     if (user_new)
         TRY(set_limit(process, resource, new[0], new[1]));
-    return copy_to_user(user_old, old, user_old ? sizeof old : 0);
+    return user_old ? copy_to_user(user_old, old, sizeof old) : 0;
 }

@@ -3,6 +3,11 @@
  *
  * A process is what a program owns: its memory, its open files, its user. A thread is what runs: a set of registers
  * and a kernel stack. Every process starts with one thread, and ends when its last one does.
+ *
+ *   taking turns   table.c makes threads, dispatch.c switches between them, and sleep.c lets them wait
+ *   a life         fork.c, exec.c with elf.c, exit.c and wait.c
+ *   signals        signal.c first, and then the other signal-*.c
+ *   the rest       identity.c, users.c, limits.c, usage.c and trace.c can be read in any order
  */
 #pragma once
 
@@ -33,6 +38,10 @@ struct pending_signals {
     } *queue;
 };
 
+/*
+ * The letters are those that ps shows. The running thread is RUNNABLE too. A signal can end a sleep, but not a deep
+ * one.
+ */
 enum thread_state { RUNNABLE = 'R', SLEEPING = 'S', SLEEPING_DEEPLY = 'D', DEAD = 'Z' };
 
 struct thread {
@@ -75,7 +84,7 @@ struct credentials {
     uint32_t other_groups[MAX_GROUPS], other_group_count;
 };
 
-/* It fills one page. */
+/* It is allocated as one page. */
 struct process {
     struct process *next, *parent;
     int pid, group, session;
@@ -120,6 +129,7 @@ void table_init(uint32_t ram_size);
 struct process *process_create(void);
 void process_destroy(struct process *process);
 struct process *process_find(int pid);
+bool group_exists(int group);
 struct thread *thread_create(struct process *process, void (*start)(void));
 void thread_destroy(struct thread *thread);
 struct thread *thread_find(int id);

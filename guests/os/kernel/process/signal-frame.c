@@ -1,6 +1,9 @@
 /*
  * Running a signal handler. The kernel saves the program's registers on the program's own stack, and makes it look
  * as if the handler had been called from two instructions that call rt_sigreturn, which puts the registers back.
+ *
+ * The kernel cannot simply call the handler, which would then run in kernel mode. And since it keeps nothing itself, a
+ * handler may be interrupted by another, or may leave by longjmp and never return.
  */
 #include "process.h"
 
@@ -65,6 +68,9 @@ static void restore_machine(const struct sigcontext *machine)
     memcpy(current_thread->fpu.registers, machine->fp_registers, sizeof machine->fp_registers);
 }
 
+/*
+ * Fails if the frame cannot be written. `mask_afterwards` is the set of blocked signals that sigreturn is to put back.
+ */
 int signal_enter_handler(const struct siginfo *info, uint64_t mask_afterwards)
 {
     const struct action *action = &current->actions[info->signal - 1];
@@ -73,6 +79,10 @@ int signal_enter_handler(const struct siginfo *info, uint64_t mask_afterwards)
     struct signal_frame saved = {.info = *info, .context = {.stack = stack, .mask.bits = mask_afterwards}};
     save_machine(&saved.context.machine);
 
+    /*
+     * An alternate stack lets a program handle the overflow of its usual one. If we are on it already, we go on down
+     * it.
+     */
     uint32_t top = action->flags & SA_ONSTACK && !stack.flags ? stack.base + stack.size : registers[REG_SP];
     struct signal_frame *user = (void *)ROUND_DOWN(top - sizeof saved, 16);
     TRY(copy_to_user(user, &saved, sizeof saved));

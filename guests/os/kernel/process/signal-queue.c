@@ -47,6 +47,7 @@ static struct queued_signal *find(const struct pending_signals *pending, int sig
     return queued;
 }
 
+/* The bit is cleared only with the last of its kind in the queue. */
 static struct signal_origin remove_first(struct pending_signals *pending, int signal)
 {
     struct queued_signal *queued = find(pending, signal);

@@ -28,8 +28,14 @@ SYSCALL(kill, int pid, unsigned signal)
         return send_to(process_find(pid), NULL, signal, from_us(SI_USER));
     int result = -ESRCH; /* it succeeds if any of them could be sent the signal */
     FOR_EACH_PROCESS(process) {
-        if (pid == -1 ? process != current && process != init_process : process->group == (pid ? -pid : current->group))
-            result = MAX(result, MAX(send_to(process, NULL, signal, from_us(SI_USER)), -EPERM));
+        bool wanted = pid == -1 ? process != current && process != init_process
+                                : process->group == (pid == 0 ? current->group : -pid);
+        if (!wanted)
+            continue;
+        if (send_to(process, NULL, signal, from_us(SI_USER)) == 0)
+            result = 0;
+        else if (result != 0)
+            result = -EPERM;
     }
     return result;
 }
@@ -57,6 +63,7 @@ SYSCALL(rt_sigqueueinfo, int pid, unsigned signal, const struct siginfo *user)
     return sys_rt_tgsigqueueinfo(pid, 0, signal, user);
 }
 
+/* SIGKILL and SIGSTOP cannot be caught, ignored or blocked, so that there is always a way to end or stop a program. */
 SYSCALL(rt_sigaction, int signal, const struct sigaction *user_new, struct sigaction *user_old)
 {
     if (signal < 1 || signal > SIGNAL_MAX || (user_new && SIGNAL_BIT(signal) & UNBLOCKABLE))
@@ -72,6 +79,7 @@ SYSCALL(rt_sigaction, int signal, const struct sigaction *user_new, struct sigac
     return user_old ? copy_to_user(user_old, &old, sizeof old) : 0;
 }
 
+/* A waiting signal that this unblocks needs nothing more: it is found on the way out of this very call. */
 SYSCALL(rt_sigprocmask, int how, const struct sigset *user_set, struct sigset *user_old)
 {
     struct sigset old = {.bits = current_thread->blocked}, set;
@@ -110,6 +118,7 @@ SYSCALL(sigaltstack, const struct signal_stack *user_new, struct signal_stack *u
     return user_old ? copy_to_user(user_old, &old, sizeof old) : 0;
 }
 
+/* Nobody wakes the channel NULL, so only a signal ends this. */
 SYSCALL(pause, void)
 {
     while (sleep_on(NULL) == 0)
@@ -133,6 +142,9 @@ SYSCALL(rt_sigsuspend, const struct sigset *user_mask)
     return sys_pause();
 }
 
+/*
+ * sigwait: takes a signal as a result, and runs no handler. The caller keeps those signals blocked, so that they wait.
+ */
 SYSCALL(rt_sigtimedwait, const struct sigset *user_set, struct siginfo *user_info, const struct timespec *user_timeout)
 {
     struct sigset set;

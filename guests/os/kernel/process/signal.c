@@ -6,6 +6,10 @@
  */
 #include "process.h"
 
+/*
+ * With no handler, a signal is ignored if it is in the first set, stops its process if it is in the second, or kills
+ * it.
+ */
 #define HARMLESS (SIGNAL_BIT(SIGCHLD) | SIGNAL_BIT(SIGWINCH) | SIGNAL_BIT(SIGURG) | SIGNAL_BIT(SIGCONT))
 #define STOPPING (SIGNAL_BIT(SIGSTOP) | SIGNAL_BIT(SIGTSTP) | SIGNAL_BIT(SIGTTIN) | SIGNAL_BIT(SIGTTOU))
 
@@ -26,6 +30,10 @@ static bool stops(struct process *process, int signal)
     return SIGNAL_BIT(signal) & STOPPING && action_for(process, signal)->handler == SIG_DFL;
 }
 
+/*
+ * This is how a signal gets a thread out of a read that might never end: it finds the signal when it tries to sleep
+ * again.
+ */
 static void wake_sleepers(struct process *process)
 {
     FOR_EACH_THREAD_OF(thread, process) {
@@ -69,8 +77,11 @@ int signal_post(struct process *process, struct thread *thread, int signal, stru
 {
     if (signal == 0 || process->threads == 0)
         return 0;
+    /* Stopping and continuing cancel each other, so that the one that was sent last decides. */
     if (signal == SIGCONT)
         resume_stopped(process);
+    else if (SIGNAL_BIT(signal) & STOPPING)
+        signal_discard(process, SIGNAL_BIT(SIGCONT));
     if (!thread)
         thread = willing_thread(process, signal);
 
@@ -175,6 +186,7 @@ static void run_handler(const struct siginfo *info)
         action->handler = SIG_DFL;
 }
 
+/* A fault has no entry in a queue, so that it can be reported even when there is no memory left. */
 static void act_on(int signal)
 {
     struct queued_signal fault = current_thread->fault;

@@ -7,6 +7,10 @@
  */
 #include "process.h"
 
+/*
+ * Everything below comes to this. The thread takes itself out of the running, and schedule() returns only after wake()
+ * has put it back: for its channel, for its deadline or, unless the sleep is deep, for a signal.
+ */
 void sleep_as(enum thread_state state, const void *channel, uint64_t deadline)
 {
     current_thread->state = state;
@@ -17,7 +21,10 @@ void sleep_as(enum thread_state state, const void *channel, uint64_t deadline)
     schedule();
 }
 
-/* Fails with ERESTART, without sleeping, if there is a signal to attend to. */
+/*
+ * Fails with ERESTART, without sleeping, if there is a signal to attend to. A signal that comes during the sleep only
+ * ends it. The caller's loop then finds that it must sleep again, and gets the failure from that second call.
+ */
 int sleep_until(const void *channel, uint64_t deadline)
 {
     if (signal_is_waiting())

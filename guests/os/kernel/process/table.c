@@ -8,7 +8,9 @@
 #define STACK_GUARD 0x57ac6a2d
 #define ID_LIMIT 32768
 
-/* The stack grows down from the frame. */
+/*
+ * The stack grows down from the frame, towards the thread. If it goes too far, the guard is the first thing to change.
+ */
 struct kernel_stack {
     struct thread thread;
     uint32_t guard;
@@ -27,6 +29,7 @@ static int slot_count, process_count;
 
 void table_init(uint32_t ram_size)
 {
+    /* Stacks take a sixteenth of memory, within limits. Every process must be able to have one. */
     slot_count = MAX(MAX_PROCESSES, MIN((int)(ram_size / (128 * KB)), MAX_THREADS));
     stacks = boot_allocate(slot_count * sizeof *stacks);
 }
@@ -57,12 +60,22 @@ struct thread *first_thread(const struct process *process)
     return NULL;
 }
 
+/* A group has the number of the process that started it, and may outlive that process. */
+bool group_exists(int group)
+{
+    FOR_EACH_PROCESS(process) {
+        if (process->group == group)
+            return true;
+    }
+    return false;
+}
+
 /* Numbers go round, and are not reused at once, so that a late `kill` is unlikely to hit a stranger. */
 static int unused_id(void)
 {
     do
         last_id = last_id % (ID_LIMIT - 1) + 1;
-    while (process_find(last_id) || thread_find(last_id));
+    while (process_find(last_id) || thread_find(last_id) || group_exists(last_id));
     return last_id;
 }
 

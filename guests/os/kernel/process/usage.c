@@ -51,6 +51,10 @@ SYSCALL(times, uint32_t *user)
 /* The average number of threads that want the CPU or the disk, over 1, 5 and 15 minutes, in 65536ths. */
 static uint32_t loads[3];
 
+/*
+ * Every five seconds, each average keeps most of its old value and takes the rest from now, so the past fades away. An
+ * idle machine may have had no interrupt for longer than that, and the loop then catches up.
+ */
 void sample_load(uint64_t now)
 {
     static const uint32_t kept[3] = {60296, 64453, 65173}; /* 65536 * exp(-5 s / the period) */

@@ -41,9 +41,12 @@ static int check_id(const struct ids *ids, uint32_t id)
 {
     if (id == UNCHANGED || id == ids->real || id == ids->effective || id == ids->saved)
         return 0;
-    return id > ID_MAX ? -EINVAL : is_root() ? 0 : -EPERM;
+    if (id > ID_MAX)
+        return -EINVAL;
+    return is_root() ? 0 : -EPERM;
 }
 
+/* All three are checked before any is changed, so a call that fails changes nothing. */
 static int set_three(struct ids *ids, uint32_t real, uint32_t effective, uint32_t saved)
 {
     TRY(check_id(ids, real));
@@ -59,7 +62,8 @@ static int set_three(struct ids *ids, uint32_t real, uint32_t effective, uint32_
 static int set_two(struct ids *ids, uint32_t real, uint32_t effective)
 {
     bool follows = real != UNCHANGED || (effective != UNCHANGED && effective != ids->real);
-    return set_three(ids, real, effective, !follows ? UNCHANGED : effective == UNCHANGED ? ids->effective : effective);
+    uint32_t new_effective = effective == UNCHANGED ? ids->effective : effective;
+    return set_three(ids, real, effective, follows ? new_effective : UNCHANGED);
 }
 
 /* When root does this, there is no way back. */
@@ -104,8 +108,10 @@ SYSCALL(getgroups, unsigned room, uint32_t *user)
 SYSCALL(setgroups, unsigned count, const uint32_t *user)
 {
     uint32_t groups[MAX_GROUPS];
-    if (!is_root() || count > MAX_GROUPS)
-        return is_root() ? -EINVAL : -EPERM;
+    if (!is_root())
+        return -EPERM;
+    if (count > MAX_GROUPS)
+        return -EINVAL;
     TRY(copy_from_user(groups, user, count * sizeof *user));
     memcpy(current->credentials.other_groups, groups, count * sizeof *user);
     current->credentials.other_group_count = count;

@@ -4,15 +4,19 @@
  */
 #include "process.h"
 
+/* The same news as the status, in the form that SIGCHLD and waitid give it. */
 static struct signal_origin describe(const struct process *child, int status)
 {
     struct signal_origin origin = {CLD_EXITED, child->pid, WEXITSTATUS(status), child->credentials.user.real};
-    if (status == STATUS_CONTINUED)
-        origin.code = CLD_CONTINUED, origin.value = SIGCONT;
-    else if (WIFSTOPPED(status))
+    if (status == STATUS_CONTINUED) {
+        origin.code = CLD_CONTINUED;
+        origin.value = SIGCONT;
+    } else if (WIFSTOPPED(status)) {
         origin.code = CLD_STOPPED;
-    else if (WTERMSIG(status))
-        origin.code = CLD_KILLED, origin.value = WTERMSIG(status);
+    } else if (WTERMSIG(status)) {
+        origin.code = CLD_KILLED;
+        origin.value = WTERMSIG(status);
+    }
     return origin;
 }
 
@@ -31,9 +35,12 @@ static bool is_wanted(const struct process *child, int pid)
 {
     if (child->parent != current)
         return false;
-    return pid > 0 ? child->pid == pid : pid == -1 || child->group == (pid ? -pid : current->group);
+    if (pid > 0)
+        return child->pid == pid;
+    return pid == -1 || child->group == (pid == 0 ? current->group : -pid);
 }
 
+/* Stops and continuations are news only to a parent that asks for them, as a shell with job control does. */
 static bool has_news(const struct process *child, int options)
 {
     if (child->threads == 0)
@@ -57,6 +64,7 @@ static int wait_for_news(int pid, int options, struct process **found)
             return -ECHILD;
         if (options & WNOHANG)
             return 0;
+        /* The channel is our own process, since we cannot know which child will have news first. */
         TRY(sleep_on(current));
     }
 }

@@ -1,6 +1,7 @@
 /*
- * The clock, built on the CPU's Count and Compare registers.
- * There is no regular tick: Compare is set for the next thing that is due, so an idle machine really rests.
+ * The clock, built on two of the CPU's registers. Count goes up at a steady rate, and there is an interrupt when it
+ * equals Compare. There is no regular tick: Compare is set for the next thing that is due, so an idle machine really
+ * rests.
  */
 #include "drivers/drivers.h"
 #include "process/process.h"

@@ -95,6 +95,7 @@ SYSCALL(clock_gettime, int clock, struct timespec *user)
     return timespec_to_user(user, TRY(read_clock(clock)));
 }
 
+/* Seconds in 32 bits run out in 2038, so most calls on time have a twin with 64. */
 SYSCALL(clock_gettime64, int clock, struct timespec64 *user)
 {
     return timespec64_to_user(user, TRY(read_clock(clock)));
@@ -128,7 +129,10 @@ SYSCALL(time, int32_t *user)
     return now;
 }
 
-/* Returns the time that was left when a signal ended the sleep, or zero. */
+/*
+ * Returns the time that was left when a signal ended the sleep, or zero. Making the call again would start the whole
+ * delay afresh, so a sleep is never restarted: the program is told what is left instead.
+ */
 static int64_t sleep_on_clock(int clock, int flags, uint64_t time)
 {
     uint64_t clock_time = TRY(read_clock(clock));

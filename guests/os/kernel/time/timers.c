@@ -24,6 +24,10 @@ static void expire(struct process *process, struct timer *timer, uint64_t now)
         signal_post(process, thread, event->signal, timer->id < 0 ? FROM_KERNEL : origin);
 }
 
+/*
+ * A timer on CPU time needs no interrupt of its own. It advances only while its process runs, and every turn ends in
+ * one.
+ */
 static void check(struct process *process, struct timer *timer)
 {
     if (timer->expiry && timer->expiry <= timer_now(process, timer))
@@ -105,7 +109,8 @@ static struct timer *find_timer(int id)
 SYSCALL(timer_create, int clock, const struct sigevent *user_event, int *user_id)
 {
     struct sigevent event = {.signal = SIGALRM};
-    TRY(copy_from_user(&event, user_event, user_event ? sizeof event : 0));
+    if (user_event)
+        TRY(copy_from_user(&event, user_event, sizeof event));
     TRY(read_clock(clock));
     if (event.notify != SIGEV_NONE && (event.signal < 1 || event.signal > SIGNAL_MAX))
         return -EINVAL;

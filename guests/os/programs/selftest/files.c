@@ -192,3 +192,16 @@ TEST(file_devices)
     EQUAL(ioctl(open("/dev/tty", O_RDWR, 0), TCGETS, &(struct termios){0}), 0);
     FAILS(ioctl(open(".", O_RDONLY, 0), TCGETS, &(struct termios){0}), ENOTTY);
 }
+
+TEST(file_that_another_user_changes_is_no_longer_set_user_id)
+{
+    struct stat64 info;
+    write_file("program", "old");
+    EQUAL(syscall(SYS_chmod, "program", S_ISUID | 0777), 0);
+    EQUAL(write(open("program", O_WRONLY, 0), "own", 3), 3);
+    EQUAL(syscall(SYS_stat64, "program", &info), 0);
+    CHECK(info.mode & S_ISUID);
+    EQUAL(STATUS_OF(syscall(SYS_setuid, 1000), EQUAL(write(open("program", O_WRONLY, 0), "new", 3), 3)), 0);
+    EQUAL(syscall(SYS_stat64, "program", &info), 0);
+    EQUAL(info.mode & S_PERMISSIONS, 0777);
+}

@@ -155,3 +155,43 @@ TEST(pipe_can_be_polled)
     EQUAL(entry.revents, POLLIN);
     EQUAL(status_of(writer), 0);
 }
+
+TEST(pipe_that_fills_while_poll_waits_for_the_disk_is_noticed)
+{
+    int ends[2], parent = getpid();
+    EQUAL(syscall(SYS_pipe2, ends, 0), 0);
+    /* The second entry ends in a page that must be read from the disk, after poll has found the pipe empty. */
+    uint8_t *second = (uint8_t *)new_pages(2, MAP_PRIVATE) + PAGE_SIZE;
+    int protection = PROT_READ | PROT_WRITE, unread = open("/boot/kernel", O_RDONLY, 0);
+    EQUAL(mmap(second, PAGE_SIZE, protection, MAP_PRIVATE | MAP_FIXED, unread, 8 * PAGE_SIZE), second);
+    struct pollfd *entries = (struct pollfd *)(second - sizeof *entries - sizeof entries->fd);
+    int writer = IN_CHILD(while (about_process(parent).state == 'R') sched_yield(); write(ends[1], "x", 1); pause());
+    sched_yield();
+    entries[0] = (struct pollfd){ends[0], POLLIN, 0};
+    entries[1].fd = -1;
+    uint32_t start = milliseconds_since_boot();
+    EQUAL(syscall(SYS_poll, entries, 2, 20000), 1);
+    kill(writer, SIGKILL);
+    CHECK(milliseconds_since_boot() - start < 20000);
+}
+
+TEST(process_can_join_only_a_group_that_exists)
+{
+    int leader = IN_CHILD(pause()), member = IN_CHILD(pause());
+    FAILS(setpgid(member, leader), EPERM);
+    EQUAL(setpgid(leader, leader) | setpgid(member, leader), 0);
+    kill(-leader, SIGKILL);
+    EQUAL(status_of(leader) & status_of(member), SIGKILL);
+}
+
+TEST(process_cannot_start_a_session_while_its_old_group_lives)
+{
+    int old_group = syscall(SYS_getpgrp);
+    EQUAL(setpgid(0, 0), 0);
+    int member = IN_CHILD(pause());
+    EQUAL(setpgid(0, old_group), 0);
+    FAILS(syscall(SYS_setsid), EPERM);
+    kill(member, SIGKILL);
+    EQUAL(status_of(member), SIGKILL);
+    EQUAL(syscall(SYS_setsid), getpid());
+}

@@ -126,3 +126,12 @@ TEST(signal_reaches_a_whole_group_but_spares_init)
     sleep_milliseconds(1);
     CHECK(about_process(1).state != 'Z');
 }
+
+TEST(signal_that_stops_cancels_one_that_continues)
+{
+    struct sigset set = {.bits = SIGNAL_BIT(SIGCONT) | SIGNAL_BIT(SIGTSTP)};
+    EQUAL(syscall(SYS_rt_sigprocmask, SIG_BLOCK, &set, NULL), 0);
+    EQUAL(kill(getpid(), SIGCONT) | kill(getpid(), SIGTSTP), 0);
+    EQUAL(syscall(SYS_rt_sigpending, &set), 0);
+    EQUAL(set.bits, SIGNAL_BIT(SIGTSTP));
+}
