@@ -35,6 +35,18 @@ test('earlier lines come back with the arrows and Ctrl-R, and the unfinished one
   );
 });
 
+test('Ctrl-R searches as the text is typed', async () => {
+  const { type } = await osScreen();
+  await type('echo one\recho bone\recho two\rclear\r');
+  expect(await type(`${control('R')}on`)).toBe('(search: on) echo bone');
+  expect(await type(control('R'))).toBe('(search: on) echo one');
+  expect(await type('x')).toBe('(not found: onx) echo one');
+  expect(await type('\x7f')).toBe('(search: on) echo one');
+  expect(await type(`${control('E')} more\r`)).toBe('$ echo one more\none more\n$');
+  await type(`clear\r${control('R')}tw`);
+  expect(await type(control('C'))).toBe('$ echo two^C\n$');
+});
+
 test('Tab completes commands and paths, and lists the choices', async () => {
   const { type } = await osScreen();
   await type('cd /tmp; mkdir notes; echo found > "notes/a b"; touch note1; clear\r');

@@ -5,12 +5,41 @@
 
 extern const struct test __start_tests[], __stop_tests[];
 
-void check_equal(long actual, long expected, const char *file, int line)
+void check_true(bool holds, const char *text, const char *file, int line)
 {
-    if (actual != expected) {
-        dprintf(STDERR, "# %s:%d: got %ld, expected %ld (errno is %d)\n", file, line, actual, expected, errno);
-        exit(1);
-    }
+    if (holds)
+        return;
+    dprintf(STDERR, "# %s:%d: %s is false\n", file, line, text);
+    exit(1);
+}
+
+/* A number is also shown as a character if the test expects one, and -1 is explained by errno. */
+static NORETURN void fail(long actual, const char *text, const char *wish, const char *expected, const char *file,
+                          int line)
+{
+    int error = errno;
+    dprintf(STDERR, "# %s:%d: %s gave %ld", file, line, text, actual);
+    if (actual == -1)
+        dprintf(STDERR, " with errno %d (%s)", error, strerror(error));
+    else if (*expected == '\'' && actual >= ' ' && actual <= '~')
+        dprintf(STDERR, " ('%c')", (int)actual);
+    dprintf(STDERR, ", but should %s %s\n", wish, expected);
+    exit(1);
+}
+
+void check_equal(long actual, long expected, const char *text, const char *expected_text, const char *file, int line)
+{
+    if (actual == expected)
+        return;
+    char wanted[160];
+    snprintf(wanted, sizeof wanted, isdigit(*expected_text) ? "%s" : "%s, which is %ld", expected_text, expected);
+    fail(actual, text, "give", wanted, file, line);
+}
+
+void check_fails(long result, int error, const char *text, const char *error_name, const char *file, int line)
+{
+    if (result != -1 || errno != error)
+        fail(result, text, "fail with", error_name, file, line);
 }
 
 int status_of(int pid)
@@ -72,6 +101,21 @@ static bool passes(const struct test *test)
     return status == 0;
 }
 
+/* A test's subject is the first word of its name. */
+static void list_subjects(const char *prefix)
+{
+    printf("# No test has a name that begins with \"%s\". Try one of these:", prefix);
+    for (const struct test *test = __start_tests; test < __stop_tests; test++) {
+        size_t length = strcspn(test->name, "_");
+        const struct test *first = __start_tests;
+        while (strncmp(first->name, test->name, length + 1))
+            first++;
+        if (first == test)
+            printf(" %.*s", (int)length, test->name);
+    }
+    printf("\n");
+}
+
 int main(int argc, char **argv)
 {
     const char *prefix = argc > 1 ? argv[1] : "";
@@ -87,7 +131,7 @@ int main(int argc, char **argv)
         printf("%s %d - %s\n", passed ? "ok" : "not ok", ++count, test->name);
     }
     if (count == 0)
-        printf("# No test has a name that begins with \"%s\".\n", prefix);
+        list_subjects(prefix);
     printf("1..%d\n# %d passed, %d failed\n", count, count - failures, failures);
     return failures > 0 || count == 0;
 }

@@ -36,7 +36,9 @@ static int next_key(void)
 
 static int place_of(size_t offset)
 {
-    int place = strlen(line.prompt);
+    int place = 0;
+    for (const char *next = line.prompt; *next; next++)
+        place += !continues_character(*next);
     for (size_t i = 0; i < offset; i++)
         place += !continues_character(line.text[i]);
     return place;
@@ -129,8 +131,8 @@ static int oldest_in_history(void)
     return MAX(history_count - HISTORY_SIZE, 0);
 }
 
-/* Goes to the next older or newer line. When searching, it passes over those that do not contain the draft. */
-static void recall(int direction, bool searching)
+/* Goes to the next older or newer line that contains the text, and says whether there was one. */
+static bool recall(int direction, const char *wanted)
 {
     if (line.history_place == history_count) {
         free(line.draft);
@@ -138,11 +140,55 @@ static void recall(int direction, bool searching)
     }
     for (int place = line.history_place; (place += direction) >= oldest_in_history() && place <= history_count;) {
         const char *text = place == history_count ? line.draft : history[place % HISTORY_SIZE];
-        if (!searching || strstr(text, line.draft)) {
+        if (strstr(text, wanted)) {
             line.history_place = place;
-            return replace(0, line.length, text);
+            replace(0, line.length, text);
+            return true;
         }
     }
+    return false;
+}
+
+static void change_prompt(const char *prompt)
+{
+    line.prompt = ""; /* so that the start of the line is where the old prompt began */
+    move_to(0);
+    dprintf(STDERR, "\033[J");
+    line.prompt = prompt;
+    line.cursor = line.length;
+    print_afresh();
+}
+
+/* Ctrl-R. What has been typed so far starts the search, and more keys narrow it. Any other key ends it, and is obeyed. */
+static void search_history(void)
+{
+    const char *usual_prompt = line.prompt;
+    char wanted[64], prompt[sizeof wanted + 16];
+    strlcpy(wanted, line.text, sizeof wanted);
+    size_t length = strlen(wanted);
+    bool found = length == 0 || recall(-1, wanted);
+    for (bool searching = true; searching && !shell.interrupted;) {
+        snprintf(prompt, sizeof prompt, "(%s: %s) ", found ? "search" : "not found", wanted);
+        change_prompt(prompt);
+        int key = next_key();
+        if (key == CONTROL('R')) {
+            found = recall(-1, wanted);
+        } else if (key == DELETE || key == '\b') {
+            while (length > 0 && continues_character(wanted[--length]))
+                continue;
+            wanted[length] = '\0';
+            found = strstr(line.text, wanted) || recall(-1, wanted);
+        } else if (key >= ' ' && key < KEY_NONE) {
+            wanted[length] = key;
+            length = MIN(length + 1, sizeof wanted - 1);
+            wanted[length] = '\0';
+            found = strstr(line.text, wanted) || recall(-1, wanted);
+        } else {
+            unread_key = shell.interrupted ? 0 : key;
+            searching = false;
+        }
+    }
+    change_prompt(usual_prompt);
 }
 
 static void remember(const char *text)
@@ -196,9 +242,9 @@ static void obey(int key)
     case KEY_WORD_RIGHT: return move_to(word_right(line.cursor));
     case KEY_HOME: case CONTROL('A'): return move_to(0);
     case KEY_END: case CONTROL('E'): return move_to(line.length);
-    case KEY_UP: case CONTROL('P'): return recall(-1, false);
-    case KEY_DOWN: case CONTROL('N'): return recall(1, false);
-    case CONTROL('R'): return recall(-1, true);
+    case KEY_UP: case CONTROL('P'): return (void)recall(-1, "");
+    case KEY_DOWN: case CONTROL('N'): return (void)recall(1, "");
+    case CONTROL('R'): return search_history();
     case DELETE: case '\b': return replace(step(line.cursor, -1), line.cursor, "");
     case KEY_DELETE: case CONTROL('D'): return replace(line.cursor, step(line.cursor, 1), "");
     case CONTROL('W'): return cut(word_left(line.cursor), line.cursor);
