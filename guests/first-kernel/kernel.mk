@@ -1,4 +1,4 @@
-# Builds kernel.elf from every .c and .S file in this folder, and the kit. `make run` boots it.
+# Builds kernel.elf from every .c, .S and .s file in this folder, and the kit. `make run` boots it.
 include kit/kit.mk
 -include local.mk
 
@@ -8,7 +8,7 @@ CFLAGS ?= -O2 -g -Wall -Wextra
 MIPSBOX ?= mipsbox
 FLAGS ?=
 
-SOURCES := $(wildcard *.c *.S)
+SOURCES := $(sort $(wildcard *.c *.S *.s))
 
 kernel.elf: $(SOURCES) $(wildcard *.h) $(KIT_FILES) Makefile
 	$(CROSS)gcc $(CFLAGS) $(KIT_FLAGS) $(KIT_SOURCES) $(SOURCES) -lgcc -o $@

@@ -73,13 +73,16 @@ class Reporter {
   private readonly counts = { finished: 0, written: 0, failed: 0, unmarked: 0, unchecked: 0 };
   private readonly showsProgress = isatty(2);
   private firstUnchecked = '';
+  private firstFailed: string | undefined;
 
   constructor(
     private readonly plan: Plan,
-    { format = 'tap', output }: Options,
+    { format, output }: Options,
     host: NodeHost,
   ) {
-    this.report = REPORT_FORMATS[format](plan);
+    this.report = REPORT_FORMATS[format ?? 'tap'](plan);
+    const meant = format ? undefined : /\.(csv|html|json|xml)$/.exec(output ?? '')?.[1].replace('xml', 'junit');
+    if (meant) say(`${printable(output!)} will hold TAP; add --format ${meant} if that is not what you meant`);
     if (output !== undefined) this.file = host.create(output, { writer: '--output', holds: 'report' });
     this.write(this.report.begin ?? '');
     this.add([], 0);
@@ -95,6 +98,7 @@ class Reporter {
       const entry = entryOf(plan, counts.written, early.get(counts.written)!);
       text += this.report.add(entry) ?? '';
       if (entry.isUnmarked) counts.unmarked++;
+      else if (entry.failure !== undefined) this.firstFailed ??= entry.title;
       if (entry.isUnchecked && entry.failure === undefined && counts.unchecked++ === 0)
         this.firstUnchecked = entry.title;
     }
@@ -111,8 +115,11 @@ class Reporter {
     else this.write(end);
     if (unchecked > 0) {
       const others = unchecked > 1 ? ` and ${unchecked - 1} more` : '';
-      say(`the output of ${printable(this.firstUnchecked)}${others} is unchecked, for want of an .expected file`);
+      const programs = printable(this.firstUnchecked) + others;
+      say(`the output of ${programs} is unchecked: with no .expected file, only the exit status counts`);
     }
+    // Nothing else on the screen names a failure when the report has gone to a file.
+    if (this.file && this.firstFailed !== undefined) say(`the first failure is ${printable(this.firstFailed)}`);
     say(`${finished - failed} of ${finished} passed`);
     if (unmarked > 0) say(`${unmarked} could not be marked, through no fault of the submissions; the report says why`);
     return unmarked > 0 ? Status.refused : failed > 0 ? SOME_FAILED : 0;

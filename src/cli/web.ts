@@ -1,4 +1,5 @@
 // The face that --web gives a session.
+import { isatty } from 'node:tty';
 import { hasSourceName } from '../formats/file.js';
 import { writeAll } from '../node/output.js';
 import { tuneV8 } from '../node/v8-flags.js';
@@ -41,6 +42,9 @@ export async function serveWeb(session: Session, terminal: Terminal): Promise<vo
     return web.close(stop.reason === 'exit' ? `mipsbox ended with status ${stop.status}` : 'mipsbox has ended');
   });
   if (web.server.isExposed) say('other computers can reach this console, and its traffic is not encrypted');
+  // At a terminal Ctrl-C is the guest's, so nothing else would tell a newcomer how to leave.
+  if (isatty(0) && !terminal.leavesStdin && !terminal.leavesKeyboard && terminal.escapes.has('x'))
+    say('open this address in a browser. To quit, press Ctrl-A and then X');
   // On a line of its own, for scripts.
   writeAll(2, `${url}\n`);
 }

@@ -25,8 +25,10 @@ export const hasSourceName = (name: string): boolean => /\.(s|asm|mips|spim|mars
 /** Names that other kinds of file have too: those of m4's input, and of DLXview's data and registers. */
 export const mayBeSourceName = (name: string): boolean => hasSourceName(name) || /\.(m4?|d|i)$/i.test(name);
 
+const SIGN_OF_SOURCE = /^[ \t]*(?:\.(?:text|data)\b|syscall[ \t\r]*$|(?:\w+:[ \t]*)?jr[ \t]+\$(?:ra|31)\b)/im;
+
 /** For a pipe, or a source saved as .txt. */
 export function looksLikeSource(bytes: Uint8Array): boolean {
   const start = new TextDecoder().decode(bytes.subarray(0, 0x10000));
-  return !start.includes('\0') && /^[ \t]*(?:\.(?:text|data)\b|syscall[ \t\r]*$)/im.test(start);
+  return !start.includes('\0') && SIGN_OF_SOURCE.test(start);
 }

@@ -43,7 +43,7 @@ export function explainNotElf({ name, bytes }: NamedFile): string {
   if (/\.(c|cc|cpp|cxx|h)$/i.test(name) || /^\s*#\s*include\b|\bmain\s*\(/m.test(new TextDecoder().decode(sample))) {
     return `is C or C++ source; ${CROSS_COMPILE}`;
   }
-  return 'is a text file, not an ELF file; give a compiled program';
+  return 'is a text file, not an ELF file; give a compiled program, or an assembly source whose name ends in .s';
 }
 
 const FOREIGN_MACHINES: Readonly<Record<number, string>> = {

@@ -1,4 +1,5 @@
 // Calls one function of a program, and checks what it leaves behind.
+import { suggestion } from '../assembler/diagnostics.js';
 import { findRegister } from '../debug/inspect.js';
 import type { RegisterView } from '../engine/cpu.js';
 import type { System } from '../engine/system.js';
@@ -21,6 +22,11 @@ const VALUES_SHOWN = 16;
 
 const spell = (value: number): string =>
   Math.abs(value | 0) < 0x10000 ? String(value | 0) : `${value | 0} (${hex(value)})`;
+
+export function noSuchLabel({ machine }: System, name: string): InputError {
+  const labels = machine.symbols.all().map((symbol) => symbol.name);
+  return new InputError(printable(`the program has no label named ${name}${suggestion(name, labels)}`));
+}
 
 export class FunctionCall {
   private readonly convention: CallingConvention;
@@ -163,8 +169,10 @@ export class FunctionCall {
     const term = (word: string): number => {
       const isNumber = /^(0x[\da-f]+|0b[01]+|\d+)$/i.test(word);
       const value = isNumber ? Number(word) : (this.places.get(word) ?? this.system.machine.symbols.addressOf(word));
-      if (value === undefined) throw new InputError(`the program has no label named ${printable(word)}`);
-      return value;
+      if (value !== undefined) return value;
+      const slip = printable(suggestion(word, this.places.keys()));
+      if (slip) throw new InputError(`neither the case nor the program has anything named ${printable(word)}${slip}`);
+      throw noSuchLabel(this.system, word);
     };
     const terms = text.split(/(?=[+-])/).map((word) => (word[0] === '-' ? -1 : 1) * term(word.replace(/^[+-]/, '')));
     return terms.reduce((sum, value) => sum + value) >>> 0;

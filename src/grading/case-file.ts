@@ -1,4 +1,5 @@
 // Reads cases. A .case file has one setting a line; docs/marking.md lists them.
+import { suggestion } from '../assembler/diagnostics.js';
 import { refuse, type NamedFile } from '../formats/file.js';
 import { decodeText } from '../formats/text.js';
 import { concatenate, utf8 } from '../machine/bytes.js';
@@ -14,6 +15,9 @@ import type { Call, Case, Contents, Holding, Pattern } from './case.js';
 const ESCAPES: Readonly<Record<string, string | undefined>> = { n: '\n', r: '\r', t: '\t', e: '\x1b', 0: '\0' };
 const SIZES = new Map<string, 1 | 2 | 4>(Object.entries({ bytes: 1, halves: 2, words: 4 } as const));
 const LARGEST_SPACE = 2 ** 20;
+/** Those that `apply` knows, for putting a misspelt one right. */
+const SETTINGS =
+  'marks hidden status args budget wait never type send eof call from returns convention data set expect'.split(' ');
 
 export const byName = (a: string, b: string): number => {
   const padded = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(12, '0'));
@@ -131,9 +135,12 @@ function apply(key: string, rest: string, into: Case, call: Call, folder: string
 
 /** Any flag of `test` that concerns one program. A file is looked for beside the case. */
 function applyFlag(key: string, words: string[], { options }: Case, folder: string): void {
-  const [name, option] =
-    optionsOn('test').find(([name, option]) => flagOf(name, option) === key && !(name in GROUPS['The result'])) ?? [];
-  if (!name || !option) throw new InputError(`there is no setting named "${printable(key)}"`);
+  const flags = optionsOn('test').filter(([name]) => !(name in GROUPS['The result']));
+  const [name, option] = flags.find(([name, option]) => flagOf(name, option) === key) ?? [];
+  if (!name || !option) {
+    const known = [...SETTINGS, ...flags.map(([name, option]) => flagOf(name, option))];
+    throw new InputError(`there is no setting named "${printable(key)}"${suggestion(key, known)}`);
+  }
   const { written } = option.value;
   const text = words.map(textOf).join(' ');
   let value: unknown = written ? written.parse(text, {}) : switchOf(words);

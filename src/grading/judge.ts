@@ -6,7 +6,7 @@ import { describeSize, printable } from '../machine/text.js';
 import type { Session } from '../session/session.js';
 import type { Options } from '../session/spec.js';
 import /* defer */ * as models from '../timing/timing.js';
-import { FunctionCall, RETURN_ADDRESS } from './call.js';
+import { FunctionCall, noSuchLabel, RETURN_ADDRESS } from './call.js';
 import type { Candidate } from './candidate.js';
 import type { Case } from './case.js';
 import { cleanInput, compareOutput, isSameBytes } from './compare.js';
@@ -193,7 +193,7 @@ class Attempt {
     const { name, from } = this.given.call!;
     if (from !== undefined) {
       const address = system.machine.symbols.addressOf(from);
-      if (address === undefined) throw new InputError(`the program has no label named ${printable(from)}`);
+      if (address === undefined) throw noSuchLabel(system, from);
       const stop = await this.run([address]);
       if (stop.reason !== 'breakpoint')
         return { stop, faults: [`it never came to ${printable(from)}`], instructions: 0 };
@@ -201,7 +201,8 @@ class Attempt {
     const call = new FunctionCall(system, this.given.call!);
     const first = system.cpu.instructions;
     const stop = await this.run([RETURN_ADDRESS]);
-    const faults = stop.reason === 'breakpoint' ? call.check() : [`${printable(name)} did not return`];
+    const why = stop.reason === 'exit' && !stop.message ? ': it exited, or ran on past the last instruction' : '';
+    const faults = stop.reason === 'breakpoint' ? call.check() : [`${printable(name)} did not return${why}`];
     return { stop, faults, instructions: system.cpu.instructions - first };
   }
 

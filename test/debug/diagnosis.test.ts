@@ -41,7 +41,10 @@ test('a kernel that ends in a loop is not blamed for the tick that the Malta sta
   system.machine.run(30_000_000);
   const cause = system.cpu.registers().find(({ name }) => name === 'cause');
   expect(cause.get() & 0xff00).not.toBe(0);
-  expect(diagnose(system)).toEqual(['The CPU is in a loop at 0x80100000, in which nothing changes.']);
+  expect(diagnose(system)).toEqual([
+    'The CPU is in a loop at 0x80100000, in which nothing changes.',
+    'Interrupts are off, so none can end the loop.',
+  ]);
 });
 
 test('the mini OS is not blamed', () => {

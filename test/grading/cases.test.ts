@@ -92,7 +92,29 @@ test('a case may call a function, and checks results, memory and the convention'
   });
   expect(Object.values(results)).toEqual([
     ...['ok', 'swap returned 3, expected 9', has('expected -2 1\nbut got  0 1'), has('does not restore s1, sp')],
-    ...[has("caller's stack frame"), 'swap did not return', 'the program has no label named swap'],
+    ...[has("caller's stack frame"), has('swap did not return: it exited'), 'the program has no label named swap'],
+  ]);
+});
+
+test('a slip in a name is pointed out, and a function that was saved as text is still assembled', async () => {
+  const results = await outcomes({
+    'cases/1.case': 'call first\nreturns 0',
+    'cases/2.case': 'data list words 1\ncall First lst',
+    'class/a.txt': 'First: li $v0, 0\n  jr $ra\n',
+  });
+  expect(Object.values(results)).toEqual([
+    "the program has no label named first; did you mean 'First'?",
+    "neither the case nor the program has anything named lst; did you mean 'list'?",
+  ]);
+  const cwd = scratch({ 'cases/1.case': 'return 2', 'a.s': DOUBLES });
+  expect((await mipsbox(['test', '--cases', 'cases', 'a.s'], { cwd })).stderr).toContain("did you mean 'returns'?");
+});
+
+test('a report that goes to a file has its first failure named, and a name that belies its format', async () => {
+  const cwd = scratch({ 'a.s': DOUBLES, 'a.in': '2', 'a.expected': '5' });
+  expect((await mipsbox(['test', '-o', 'marks.csv', 'a.s'], { cwd })).stderr.split('\n')).toEqual([
+    'mipsbox: marks.csv will hold TAP; add --format csv if that is not what you meant',
+    ...['mipsbox: the first failure is a.s', 'mipsbox: 0 of 1 passed', ''],
   ]);
 });
 

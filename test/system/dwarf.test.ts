@@ -79,6 +79,19 @@ test.for(['mipsel', 'sparc64'])('the monitor steps %s code by lines', async (tar
   expect(await ask('locals')).toContain('depth = 2\nkept = 20\nbelow = 10');
 });
 
+test('watch, print and x take a variable or a part of one', async () => {
+  const { ask } = debug(compile('mipsel', '-O0'));
+  await ask(`until ${at('after')}`);
+  expect(await ask('print kept')).toMatch(/^kept = \(.*int\) \d+$/);
+  expect(await ask('print first.next->name[1]')).toBe("first.next->name[1] = (const char) 100 'd'");
+  const [address] = /^0x\w+/.exec(await ask('print &first.files[1]'));
+  expect(await ask('x first.files[1] 1')).toBe(await ask(`x ${address} 1`));
+  expect(await ask('watch first.next->name[1]')).toContain('store of 1 bytes');
+  expect(await ask('watch kept')).toContain('store of 4 bytes');
+  expect(await ask('watch first.nothing')).toContain('error: .nothing cannot be applied');
+  expect(await ask('watch nothing')).toBe('error: "nothing" is not a number, a symbol or a register');
+});
+
 test('damaged DWARF gives less, and never an error', async () => {
   const bytes = new Uint8Array(readFileSync(compile('mipsel', '-O2')));
   const sections = readElf({ name: 'a', bytes }).sections.filter(({ name }) => name.startsWith('.debug'));

@@ -217,7 +217,8 @@ class Examination implements Diagnosis {
     }
     const cause = rules.explainSilence(how);
     if (cause) this.causes.push(cause);
-    if (cause || how === 'sleeps' || !cpu.isInterruptible()) return;
+    if (cause || how === 'sleeps') return;
+    if (!cpu.isInterruptible()) return void this.activity.push('Interrupts are off, so none can end the loop.');
     const hint =
       how === 'spins' ? ' The loop reads no memory, so if it should wait for a variable, declare that volatile.' : '';
     this.activity.push(`Interrupts are enabled, and ${interrupts.toLocaleString('en')} have come.${hint}`);

@@ -7,6 +7,7 @@ import { hex, printable } from '../../machine/text.js';
 import type { RunControl } from '../control.js';
 import { busMap, decodeFields, evaluate, findRegister, registerGroups, whyUnreadable } from '../inspect.js';
 import { columns, countOf, listingLines, type MonitorCommand } from './command.js';
+import { placeInMemory, sumOrVariable } from './operands.js';
 
 const MOST_WORDS = 0x4000;
 const ACCESSES: readonly Access[] = ['load', 'store', 'fetch'];
@@ -87,9 +88,11 @@ export function examiningCommands(control: RunControl): MonitorCommand[] {
       name: 'print',
       aliases: ['p'],
       usage: 'VALUE...',
-      help: 'work out a sum of numbers, symbols and registers',
+      help: 'work out a sum of numbers, symbols and registers, or show a variable',
       run(words) {
-        const value = evaluate(system, words.join(''));
+        const text = words.join('');
+        const value = text.startsWith('&') ? placeInMemory(system, text).address : sumOrVariable(system, text);
+        if (typeof value !== 'number') return [`${text} = (${value.type}) ${value.value}`];
         return [`${symbols.describe(value)} = ${value | 0}`];
       },
     },
@@ -99,7 +102,7 @@ export function examiningCommands(control: RunControl): MonitorCommand[] {
       usage: 'ADDRESS [WORDS]',
       help: 'show memory',
       run([place, count]) {
-        const address = evaluate(system, place);
+        const { address } = placeInMemory(system, place);
         return memoryLines(address, readOrRefuse(system, address, 4 * countOf(count, 16, MOST_WORDS)), littleEndian);
       },
     },

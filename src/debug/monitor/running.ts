@@ -6,6 +6,7 @@ import { cpuRows, describeHalt, evaluate } from '../inspect.js';
 import type { Point, WatchKind } from '../points.js';
 import { returnAddressOf, stepLine } from '../source/stepping.js';
 import { columns, countOf, listingLines, type MonitorCommand } from './command.js';
+import { placeInMemory } from './operands.js';
 
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t', e: '\x1b' };
 
@@ -38,8 +39,11 @@ export function runningCommands(control: RunControl): MonitorCommand[] {
   const watch = (name: string, kind: WatchKind): MonitorCommand => ({
     name,
     usage: 'ADDRESS [BYTES]',
-    help: `stop before any ${kind} there`,
-    run: ([address, bytes]) => [describe(points.addWatchpoint(evaluate(system, address), countOf(bytes, 4), kind))],
+    help: `stop before any ${kind} there; it may be a variable, such as list[2].size`,
+    run([place, bytes]) {
+      const { address, size = 4 } = placeInMemory(system, place);
+      return [describe(points.addWatchpoint(address, countOf(bytes, size), kind))];
+    },
   });
 
   /** It is the current CPU that must come there. */

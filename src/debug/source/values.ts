@@ -48,6 +48,12 @@ export class Variable {
     return this.storage.address;
   }
 
+  /** In bytes; 0 if it is not known. */
+  get size(): number {
+    const { bits } = this.storage;
+    return bits ? (bits.first + bits.count + 7) >> 3 : (unlessDamaged(() => this.shape.size) ?? 0);
+  }
+
   get type(): string {
     return printable(unlessDamaged(() => this.shape.name()) ?? '?');
   }
