@@ -22,6 +22,7 @@ test.for([
   { name: 'first-program', outputs: 5 },
   { name: 'running-backwards', outputs: 4 },
   { name: 'cross-tests', outputs: 5 },
+  { name: '../teaching', outputs: 2 },
 ])('the tutorial $name prints what it says', ({ name, outputs }) => {
   const [cwd, bin] = [scratch(), scratch()];
   writeFileSync(join(bin, 'mipsbox'), `#!/bin/sh\nexec '${process.execPath}' '${MIPSBOX}' "$@"\n`, { mode: 0o755 });
@@ -41,7 +42,7 @@ test.for([
         encoding: 'utf8',
         timeout: 200_000,
       });
-      printed = run.stdout;
+      printed = run.stdout.replaceAll('\r', '');
       expect(run.status, block + printed).toBe(0);
       expect(printed).not.toMatch(/warning|^error:/m);
     } else if (kind === 'text') {
