@@ -6,10 +6,10 @@ import { signalName, signalNamed } from '../hosted/linux/signal-numbers.js';
 
 /** Under `run`, the first three end the run unless the program has a use for them. */
 const SANDBOXED = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2', 'SIGALRM', 'SIGWINCH'] as const;
-const OTHERS = ['SIGCONT', 'SIGURG', 'SIGIO', 'SIGPWR', 'SIGXCPU', 'SIGVTALRM'] as const;
+const OTHERS = ['SIGTSTP', 'SIGCONT', 'SIGURG', 'SIGIO', 'SIGPWR', 'SIGXCPU', 'SIGVTALRM'] as const;
 
 /** A terminal sends these to a whole group. Node does not say who sent a signal. */
-const FROM_TERMINAL: readonly string[] = ['SIGINT', 'SIGQUIT', 'SIGWINCH'];
+const FROM_TERMINAL: readonly string[] = ['SIGINT', 'SIGQUIT', 'SIGTSTP', 'SIGWINCH'];
 
 function isInForeground(): boolean {
   try {
@@ -28,7 +28,7 @@ export function forwardSignals(kernel: Kernel, quit: (name: NodeJS.Signals) => v
   for (const name of [...SANDBOXED, ...(outside ? OTHERS : [])].filter((known) => known in constants.signals)) {
     const signal = signalNamed(name)!;
     process.on(name, () => {
-      const isHarmless = name === 'SIGWINCH' || name === 'SIGCONT' || name === 'SIGURG';
+      const isHarmless = ['SIGWINCH', 'SIGTSTP', 'SIGCONT', 'SIGURG'].includes(name);
       if (hostSignals.isWanted(signal) || (outside && kernel.first.isAlive))
         hostSignals.send(signal, FROM_TERMINAL.includes(name) && isInForeground());
       else if (!isHarmless) quit(name);

@@ -31,8 +31,12 @@ function withLinks(script, files = {}) {
   return stdout;
 }
 
-test.each(['mips', 'mipsel'])('processes, waiting, sockets and IPC are as under qemu-%s', async (architecture) => {
-  const program = compile(architecture, 'processes.c', '-static');
+test.each([
+  ['processes.c', 'mips'],
+  ['processes.c', 'mipsel'],
+  ['terminals.c', 'mips'],
+])('%s prints what it does under qemu-%s', async (source, architecture) => {
+  const program = compile(architecture, source, '-static');
   const expected = execFileSync(`qemu-${architecture}`, [program], { cwd: scratch(), encoding: 'utf8' });
   for (const command of [['qemu-user'], ['run', '--dir', '.', '--clock', 'virtual']]) {
     expect(await mipsbox([...command, program], { cwd: scratch() })).toMatchObject({

@@ -2,13 +2,14 @@
 import { fail, unlessFailing } from '../errno.js';
 import { abandonLocks, wake } from './calls/futex.js';
 import type { Context } from './cpu.js';
+import { isOrphaned, signalGroup } from './groups.js';
 import { PARENT_ID, TICKS_PER_SECOND } from './identity.js';
 import { newProcess } from './process-state.js';
 import type { Process } from './process.js';
 import { MAX_PROCESSES, Resource } from './resources.js';
 import { Channel, type Thread } from './scheduler.js';
 import { ActionFlag, SIG_IGN } from './signal-frame.js';
-import { Cause, Signal, type SignalInfo } from './signal-numbers.js';
+import { Cause, Signal, signalName, type SignalInfo } from './signal-numbers.js';
 
 /** The forms of the status that `wait` gives. */
 const STOPPED = 0x7f;
@@ -75,6 +76,9 @@ function end(process: Process, status: number, signal: number, why?: string): vo
   const isLast = kernel.state.result && kernel.ending.survivors(id) === 0;
   if (isLast || (isFirst && signal)) return kernel.ending.finish(id);
 
+  const stoppedGroups = new Set(kernel.all().flatMap((one) => (one.state.isStopped ? one.state.group : [])));
+  const tended = [...stoppedGroups].filter((group) => !isOrphaned(kernel, group));
+  kernel.ptys.abandon(process);
   process.descriptors.closeAll();
   if (state.folder) process.files.close(state.folder);
   kernel.ipc.leave(id);
@@ -84,6 +88,9 @@ function end(process: Process, status: number, signal: number, why?: string): vo
   Object.assign(state, { status: signal || status << 8, news: false, folder: 0, timers: { timers: [], nextId: 0 } });
   kernel.alarms.arm();
   for (const child of kernel.all()) if (child.state?.parent === id) orphan(child, process);
+  // Nobody is left to continue these.
+  for (const group of tended.filter((one) => isOrphaned(kernel, one)))
+    for (const news of [Signal.SIGHUP, Signal.SIGCONT]) signalGroup(kernel, group, news);
   if (!isFirst) tellParent(process);
 }
 
@@ -96,11 +103,6 @@ function orphan(child: Process, parent: Process): void {
   if (!child.isAlive) return tellParent(child);
   if (state.orphanSignal)
     child.signals.sendIfRoom({ signal: state.orphanSignal, code: Cause.SI_USER, fields: [parent.id] });
-  // Nobody is left to continue it.
-  if (state.isStopped && state.group !== parent.state.group) {
-    for (const signal of [Signal.SIGHUP, Signal.SIGCONT])
-      child.signals.send({ signal, code: Cause.SI_KERNEL, fields: [] });
-  }
 }
 
 /** A child's status as SIGCHLD and `waitid` give it. */
@@ -130,11 +132,11 @@ function tellParent(child: Process): void {
 
 export function stop(process: Process, signal: number): void {
   const { kernel, state } = process;
-  if (process.id === kernel.firstId && kernel.ending.survivors(process.id) === 0) {
-    // Only the host could continue it.
-    if (signal === Signal.SIGSTOP) kernel.outside?.kill(process.id, 'SIGSTOP');
-    return;
-  }
+  const isForJobControl = signal !== Signal.SIGSTOP;
+  // Only the host could continue it.
+  if (process.id === kernel.firstId && (isForJobControl || kernel.ending.survivors(process.id) === 0))
+    return kernel.outside?.suspend(signalName(signal));
+  if (isForJobControl && state.group !== kernel.first.state.group && isOrphaned(kernel, state.group)) return;
   Object.assign(state, { isStopped: true, news: (signal << 8) | STOPPED });
   process.scheduler.setStopped(process.id, true);
   tellParent(process);

@@ -1,18 +1,19 @@
 // A process that starts one of the host's programs stays behind as its stand-in, for its parent to signal and wait for.
 import { fail } from '../errno.js';
 import { decodeName } from '../names.js';
-import { NO_RETURN, sleepOn, type Outcome } from './call.js';
+import { NO_RETURN, type Outcome } from './call.js';
 import { die, exit } from './family.js';
 import { canRead, Open, type Description } from './files/file.js';
+import { LentPty } from './files/lent-ptys.js';
 import { PIPE_CAPACITY } from './files/pipes.js';
 import { peek, sizeOf } from './files/queue.js';
 import { workingPath } from './files/special.js';
+import { retrying } from './files/waiting.js';
 import type { Kernel } from './kernel.js';
 import type { Strings } from './loader.js';
 import type { Launch } from './outside.js';
 import type { Process } from './process.js';
 import { MAX_HOST_PROGRAMS } from './resources.js';
-import { Channel } from './scheduler.js';
 import { Signal, signalNamed } from './signal-numbers.js';
 
 /** Turns some of the guest's pipes into the host's, with what they hold, for all who have them. */
@@ -68,24 +69,32 @@ export function startHostProgram(process: Process, path: string, strings: String
   movePipesToHost(kernel, [...new Set(passed.flatMap((one) => (one?.kind === 'pipe' ? one.pipe : [])))]);
   kernel.objects.writeBackAll();
   const closers: (() => void)[] = [];
+  const ptys = new Map<number, LentPty>();
+  const lendAs = (description: Description, fd: number): Launch['descriptors'][0] => {
+    if (description.kind !== 'pty' || description.isMaster) return lend(process, description, closers);
+    if (!ptys.has(description.pty)) ptys.set(description.pty, new LentPty(process, description, fd === 0));
+    return ptys.get(description.pty)!.lend(fd);
+  };
   try {
     const launch = {
       ...{ path, argv: strings.argv.map(decodeName), environment: strings.environment.map(decodeName) },
       ...{ folder: workingPath(process), umask: state.umask, isLeader: state.group === id && id !== kernel.firstId },
-      descriptors: passed.map((description) => description && lend(process, description, closers)),
+      descriptors: passed.map((description, fd) => description && lendAs(description, fd)),
     };
     const program = kernel.outside!.start(launch, (ending) => {
       kernel.hostPrograms.get(id)!.ending = ending;
-      kernel.scheduler.wakePollers(Channel.children);
+      kernel.scheduler.wake((_, { pid }) => pid === id);
       kernel.poke();
     });
-    kernel.hostPrograms.set(id, { program });
+    kernel.hostPrograms.set(id, { program, ptys: [...ptys.values()] });
+    ptys.clear();
     program.sockets.forEach((connection, fd) => {
       const description = passed[fd];
       if (connection && description?.kind === 'socket') kernel.sockets.lend(description.socket, connection);
     });
   } finally {
     for (const close of closers) close();
+    for (const pty of ptys.values()) pty.close();
   }
   leaveProgram();
   descriptors.closeAll();
@@ -95,8 +104,11 @@ export function startHostProgram(process: Process, path: string, strings: String
 
 /** What `execve` does from then on. */
 export function followHostProgram(process: Process): Outcome {
-  const { ending } = process.kernel.hostPrograms.get(process.id)!;
-  if (ending === undefined) return sleepOn(Channel.children, 'uninterruptible');
+  const { ending, ptys } = process.kernel.hostPrograms.get(process.id)!;
+  const hasOutput = ptys.map((pty) => pty.relay()).includes(true);
+  if (ending === undefined || hasOutput)
+    return { wait: ptys.length > 0 ? { files: 'other', ...retrying(process) } : {}, restartable: 'uninterruptible' };
+  for (const pty of ptys) pty.close();
   if (typeof ending === 'number') exit(process, ending);
   else die(process, signalNamed(ending) ?? Signal.SIGKILL);
   return NO_RETURN;

@@ -1,6 +1,7 @@
 // Signals that come from the host or its terminal.
+import { membersOf } from './groups.js';
 import type { Kernel } from './kernel.js';
-import { Cause, Signal } from './signal-numbers.js';
+import { Cause, fromKernel, Signal, stopsByDefault } from './signal-numbers.js';
 
 /** Those that could be the way in which a sleeping program is meant to be woken. */
 const WAKING = [Signal.SIGHUP, Signal.SIGINT, Signal.SIGTERM, Signal.SIGUSR1, Signal.SIGUSR2];
@@ -42,10 +43,13 @@ export class HostSignals {
   toForeground(signal: number): void {
     const { kernel } = this;
     const group = kernel.streams.foreground;
-    for (const { id, state, signals } of kernel.all()) {
+    for (const { id, signals } of membersOf(kernel, group)) {
       // The terminal has itself told the host's programs that are in our own group.
       const hasHeard = kernel.hostPrograms.has(id) && group === kernel.outside?.identity.group;
-      if (state.group === group && !hasHeard) signals.send({ signal, code: Cause.SI_KERNEL, fields: [] });
+      // No guest would continue the first process's group. Without a sandbox, it stops as a whole when that process does.
+      const stopsForGood = stopsByDefault(signal) && !signals.isCaught(signal) && group === kernel.first.state.group;
+      if (hasHeard || (stopsForGood && !(kernel.outside && id === kernel.firstId))) continue;
+      signals.send(fromKernel(signal), undefined, true);
     }
   }
 }

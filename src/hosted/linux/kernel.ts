@@ -11,8 +11,10 @@ import { describeDeadlock } from './crash.js';
 import { systemCall } from './dispatch.js';
 import { Ending } from './ending.js';
 import { Descriptions } from './files/descriptions.js';
+import type { LentPty } from './files/lent-ptys.js';
 import { Locks } from './files/locks.js';
 import { Nodes } from './files/nodes.js';
+import { Ptys } from './files/ptys.js';
 import { Streams } from './files/streams.js';
 import { Terminal } from './files/terminal.js';
 import { HostSignals } from './host-signals.js';
@@ -59,12 +61,15 @@ export class Kernel implements Part {
   readonly cpu: LinuxCpu;
   readonly outside: Outside | undefined;
   readonly firstId: number;
+  /** The session that the user's terminal controls. */
+  readonly firstSession: number;
   readonly fileSystem: FileSystem;
   readonly files: OpenFiles<FileSystem>;
   readonly objects: MemoryObjects;
   readonly spaces: Spaces;
   readonly streams: Streams;
   readonly descriptions: Descriptions;
+  readonly ptys: Ptys;
   readonly nodes: Nodes;
   readonly locks: Locks;
   readonly sockets: Sockets;
@@ -78,7 +83,7 @@ export class Kernel implements Part {
   readonly hostSignals = new HostSignals(this);
   readonly ending = new Ending(this);
   /** The processes that have become programs of the host's, with how those ended. */
-  readonly hostPrograms = new Map<number, { program: HostProgram; ending?: number | string }>();
+  readonly hostPrograms = new Map<number, { program: HostProgram; ptys: LentPty[]; ending?: number | string }>();
   private readonly deadline: Deadline;
   private readonly views = new Map<number, Process>();
   private readonly unsupportedCalls = new Map<string, number>();
@@ -93,6 +98,7 @@ export class Kernel implements Part {
     const { outside, streams = ['pipe', 'pipe', 'pipe'] } = options;
     this.outside = outside;
     this.firstId = outside?.identity.pid ?? PROCESS_ID;
+    this.firstSession = outside?.identity.session ?? PROCESS_ID;
     this.fileSystem = outside?.files ?? options.sandbox;
     options.sandbox.bindToOwner();
     const ram = machine.addMemory('ram', machine.options.ramBytes);
@@ -105,9 +111,11 @@ export class Kernel implements Part {
     this.objects = machine.add('objects', new MemoryObjects(this));
     this.spaces = machine.add('spaces', new Spaces(this, ram, Math.min(options.memory ?? USER_END, USER_END)));
     const screen = streams[1] === 'terminal' ? 1 : 2;
-    const terminal = new Terminal(console, screen, (signal) => this.hostSignals.toForeground(signal));
+    const toForeground = (signal: number): void => this.hostSignals.toForeground(signal);
+    const terminal = new Terminal(console, screen, toForeground, options.linuxCalls === 1);
     this.streams = new Streams(this, machine.add('terminal', terminal), streams);
     this.descriptions = machine.add('descriptions', new Descriptions(this));
+    this.ptys = machine.add('ptys', new Ptys(this));
     this.nodes = machine.add('nodes', new Nodes(this));
     this.locks = machine.add('locks', new Locks(this));
     this.sockets = machine.add('sockets', new Sockets(this));

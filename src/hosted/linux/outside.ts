@@ -2,7 +2,7 @@
 import type { Errno } from '../errno.js';
 import type { FileSystem, NamedHostFile } from '../file-system.js';
 import type { Attributes, FileStatus, OpenOptions } from '../host-files.js';
-import type { Settings } from './files/terminal.js';
+import type { Settings } from './files/termios.js';
 import type { Credentials } from './identity.js';
 import type { Address } from './net/addresses.js';
 
@@ -117,6 +117,8 @@ export interface Outside {
   start(launch: Launch, onEnd: (ending: number | string) => void): HostProgram;
   /** Signals one of the host's own processes, or only asks after it. */
   kill(pid: number, signal: string | undefined): void;
+  /** Stops the emulator by a signal, and returns once that has been continued. */
+  suspend(signal: string): void;
   /** From now on, the host judges access by these. */
   become(credentials: Credentials): void;
 }

@@ -9,6 +9,8 @@ import { usualTimers, type TimerState } from './timers.js';
 export interface Heritage {
   group: number;
   session: number;
+  /** The key of the pseudo-terminal that controls it, for as long as that controls its session. */
+  pty?: number;
   /** Of its program. */
   path: string;
   /** The auxiliary vector that the program started with, for debuggers. */
@@ -49,9 +51,9 @@ export interface ProcessState extends Heritage {
 }
 
 export function newProcess(heritage: Heritage, parent: number, space: number): ProcessState {
-  const { group, session, path, auxv, workingFolder, folder, umask, nice, limits, credentials } = heritage;
+  const { group, session, pty = 0, path, auxv, workingFolder, folder, umask, nice, limits, credentials } = heritage;
   return {
-    ...{ group, session, path, auxv, workingFolder, folder, umask, nice, limits: [...limits], credentials },
+    ...{ group, session, pty, path, auxv, workingFolder, folder, umask, nice, limits: [...limits], credentials },
     ...{ parent, space, table: [], signals: { actions: {}, pending: [] }, timers: usualTimers() },
     ...{ exitSignal: 0, orphanSignal: 0, cpuTime: 0, childrenTime: 0, status: false, news: false },
     ...{ isStopped: false, hasExecuted: false, holdsParent: false, isReaper: false },

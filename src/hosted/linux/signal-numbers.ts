@@ -28,6 +28,8 @@ export interface SignalInfo {
   fields: number[];
 }
 
+export const fromKernel = (signal: number): SignalInfo => ({ signal, code: Cause.SI_KERNEL, fields: [] });
+
 export const SIGINFO_WORDS = 32;
 
 /** MIPS has `si_code` before `si_errno`. */

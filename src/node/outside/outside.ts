@@ -6,7 +6,7 @@ import { constants, hostname, release, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fail, unlessFailing } from '../../hosted/errno.js';
 import type { OpenOptions } from '../../hosted/host-files.js';
-import type { Settings } from '../../hosted/linux/files/terminal.js';
+import type { Settings } from '../../hosted/linux/files/termios.js';
 import { USUAL_CREDENTIALS, type Credentials } from '../../hosted/linux/identity.js';
 import type { HostProgram, HostStream, Inherited, Launch, Network, Outside } from '../../hosted/linux/outside.js';
 import { attempt, hasProc } from '../host-file.js';
@@ -180,6 +180,14 @@ export class NodeOutside implements Outside {
 
   kill(pid: number, signal: string | undefined): void {
     attempt(() => process.kill(pid, signal ?? 0));
+  }
+
+  suspend(signal: string): void {
+    // The signal has its default action only while nothing listens for it.
+    const listeners = process.listeners(signal as NodeJS.Signals);
+    process.removeAllListeners(signal);
+    this.kill(process.pid, signal);
+    for (const listener of listeners) process.on(signal, listener);
   }
 
   become(credentials: Credentials): void {

@@ -1,14 +1,13 @@
 // Making, copying and controlling descriptors.
-import { concatenate } from '../../../machine/bytes.js';
 import { fail } from '../../errno.js';
 import { V1 } from '../../../isa/mips/o32.js';
-import { Open, type Description } from '../files/file.js';
+import { Open } from '../files/file.js';
 import { operationsOf } from '../files/operations.js';
 import { createPipe, PIPE_CAPACITY, resizePipe } from '../files/pipes.js';
-import { KEY_COUNT } from '../files/terminal.js';
 import type { Process } from '../process.js';
 import type { Call, Calls, Outcome } from '../call.js';
 import { flock, recordLock, type LockCommand } from './locks.js';
+import { controlTerminal } from './terminals.js';
 
 // prettier-ignore
 const Fcntl = {
@@ -29,12 +28,7 @@ const LOCK_COMMANDS: Readonly<Record<number, LockCommand>> = {
   38: { does: 'wait', isWide: true, isOfDescription: true },
 };
 
-// prettier-ignore
-const Ioctl = {
-  FIONREAD: 0x467f, TCSBRK: 0x5405, TCXONC: 0x5406, TCFLSH: 0x5407, TCGETS: 0x540d, TCSETS: 0x540e, TCSETSW: 0x540f,
-  TCSETSF: 0x5410, FIOCLEX: 0x6601, FIONCLEX: 0x6602, FIONBIO: 0x667e, TIOCGSID: 0x7416, TIOCGWINSZ: 0x4008_7468,
-  TIOCGPGRP: 0x4004_7477, TIOCSPGRP: 0x8004_7476, TIOCSWINSZ: 0x8008_7467,
-} as const;
+const Ioctl = { FIONREAD: 0x467f, FIOCLEX: 0x6601, FIONCLEX: 0x6602, FIONBIO: 0x667e } as const;
 
 function setFlags(process: Process, fd: number, flags: number, which: number): number {
   const description = process.descriptors.usable(fd);
@@ -94,59 +88,7 @@ function ioctl(process: Process, fd: number, request: number, argument: number):
       memory.setWords(argument, [operationsOf(process, description).available?.() ?? fail('ENOTTY')]);
       return 0;
     default:
-      if (!process.kernel.streams.isTerminal(description)) fail('ENOTTY');
-      controlTerminal(process, description, request >>> 0, argument);
-      return 0;
-  }
-}
-
-function controlTerminal(
-  { kernel, memory, state }: Process,
-  { key }: Description,
-  request: number,
-  argument: number,
-): void {
-  const { streams, options } = kernel;
-  const { terminal } = streams;
-  const FLAG_BYTES = 16;
-  const TCOFLUSH = 1;
-  switch (request) {
-    case Ioctl.TCGETS: {
-      // Between the flags and the keys lies the number of the line discipline.
-      const { flags, keys } = terminal.state.settings;
-      return memory.write(argument, concatenate([memory.encode(flags), Uint8Array.of(0, ...keys)]));
-    }
-    case Ioctl.TCSETS:
-    case Ioctl.TCSETSW:
-    case Ioctl.TCSETSF: {
-      const keys = [...memory.read(argument + FLAG_BYTES + 1, KEY_COUNT)];
-      if (request === Ioctl.TCSETSF) terminal.discardInput();
-      const settings = { flags: memory.words(argument, FLAG_BYTES / 4), keys };
-      const stream = kernel.descriptions.hostStreams.get(key);
-      if (stream && JSON.stringify(settings) !== JSON.stringify(terminal.state.settings))
-        kernel.outside!.configureTerminal(stream, settings);
-      return terminal.configure(settings);
-    }
-    case Ioctl.TCFLSH:
-      if (argument !== TCOFLUSH) terminal.discardInput();
-      return;
-    case Ioctl.TIOCGWINSZ: {
-      const { rows, columns } = options.windowSize?.() ?? { rows: 24, columns: 80 };
-      return memory.setWords(argument, [memory.packHalves(rows, columns), 0]);
-    }
-    case Ioctl.TIOCGPGRP:
-      return memory.setWords(argument, [streams.foreground]);
-    case Ioctl.TIOCGSID:
-      return memory.setWords(argument, [state.session]);
-    case Ioctl.TIOCSPGRP:
-      kernel.state.foreground = memory.word(argument);
-      return;
-    case Ioctl.TCSBRK:
-    case Ioctl.TCXONC:
-    case Ioctl.TIOCSWINSZ:
-      return;
-    default:
-      fail('ENOTTY');
+      return controlTerminal(process, description, request >>> 0, argument);
   }
 }
 

@@ -136,6 +136,7 @@ function byDescriptor(layout: Layout): Call {
 /** In a sandbox the host's free space is not the guest's business, so every file system is a half-empty ext2 of 16 GiB. */
 const USUAL_SPACE = { type: 0xef53, blockSize: BLOCK_SIZE, counts: [1 << 22, 1 << 21, 1 << 22, 1 << 21, 1 << 21] };
 const NAME_MAX = 255;
+const DEVPTS_SUPER_MAGIC = 0x1cd1;
 
 /** `counts` are of all blocks, free ones, all inodes, free ones, and the blocks that anybody may use. */
 function statfs(process: Process, place: Place, buffer: number, isWide: boolean): number {
@@ -148,8 +149,19 @@ function statfs(process: Process, place: Place, buffer: number, isWide: boolean)
       : description && 'file' in description && description.file && files.handle(description.file).anchor;
   const { type, blockSize, counts } = path && kernel.outside ? kernel.outside.space(path) : USUAL_SPACE;
   if (!isWide && counts.some((count) => count >= 2 ** 32)) fail('EOVERFLOW');
+  // Older C libraries use pseudo-terminals only if they find this.
+  const isPts = typeof place !== 'string' && place.is === 'folder' && place.path === '/dev/pts';
   const fields = isWide ? [0, ...counts.flatMap((count) => memory.split(count))] : counts;
-  memory.setWords(buffer, [type, blockSize, blockSize, ...fields, 0, 0, NAME_MAX, ...zeros(6)]);
+  memory.setWords(buffer, [
+    isPts ? DEVPTS_SUPER_MAGIC : type,
+    blockSize,
+    blockSize,
+    ...fields,
+    0,
+    0,
+    NAME_MAX,
+    ...zeros(6),
+  ]);
   return 0;
 }
 

@@ -2,6 +2,7 @@
 import { CallError, fail } from '../../errno.js';
 import { Whence } from '../../open-files.js';
 import { canRead, canWrite, Open, type Description, type FileOperations } from '../files/file.js';
+import { awaitForeground } from '../files/job-control.js';
 import { operationsOf } from '../files/operations.js';
 import { waitOn } from '../files/waiting.js';
 import type { Process } from '../process.js';
@@ -30,12 +31,14 @@ function read(process: Process, fd: number, into: Buffers, position?: number): O
   const { buffers, total } = usable(process, into, 'store');
   if (total === 0) return 0;
   if (description.kind === 'socket') return receiveInto(process, fd, buffers, 0, (message) => message.data.length);
+  const sleep = awaitForeground(process, description, 'read');
+  if (sleep) return sleep;
   const data = file.read ? file.read(total, position) : fail('EINVAL');
   if (!data) {
     const now = process.machine.clock.now();
     const until = endOfSleep(process, () => now + (file.patience?.() ?? Infinity));
-    const blocked = waitFor(process, description, until);
-    return now >= until ? 0 : blocked;
+    // A terminal that is set not to wait at all gives nothing, even to a descriptor that does not block.
+    return now >= until ? 0 : waitFor(process, description, until);
   }
   scatter(process, buffers, data);
   return data.length;
@@ -46,7 +49,9 @@ function write(process: Process, fd: number, from: Buffers, position?: number): 
   const { buffers, total } = usable(process, from, 'load');
   if (description.kind === 'socket') return sendFrom(process, fd, buffers, 0);
   if (total === 0) return 0;
-  const isPiped = description.kind === 'pipe' || description.kind === 'host';
+  const sleep = awaitForeground(process, description, 'write');
+  if (sleep) return sleep;
+  const isPiped = description.kind === 'pipe' || description.kind === 'host' || description.kind === 'pty';
   const { wait } = process.scheduler.current;
   const before = (wait && wait.progress) || 0;
   const data = gather(process, buffers, before, isPiped ? MAX_PIPED : total);

@@ -84,13 +84,14 @@ export class Descriptions implements Part {
   }
 
   private close(description: Description): void {
-    const { files, objects, sockets, scheduler, locks, ipc } = this.kernel;
+    const { files, objects, sockets, scheduler, locks, ipc, ptys } = this.kernel;
     delete this.state.descriptions[description.key];
     this.count--;
     locks.release(description.key);
     if ('file' in description && description.file) files.close(description.file);
     if (description.kind === 'memory') objects.release(description.object);
     if (description.kind === 'socket') sockets.close(description.socket);
+    if (description.kind === 'pty') ptys.close(description);
     if (description.kind === 'queue') ipc.closeQueue(description.queue);
     if (description.kind === 'host') {
       this.hostStreams.get(description.key)!.close();

@@ -78,6 +78,7 @@ export type Target =
   | { kind: 'memory'; object: number; position: number; name: string }
   /** A FIFO has the status of its file. */
   | { kind: 'pipe'; pipe: number; status?: FileStatus }
+  | { kind: 'pty'; pty: number; isMaster: boolean }
   | { kind: 'socket'; socket: number }
   | { kind: 'queue'; queue: number }
   | { kind: 'epoll'; interests: Interest[] }

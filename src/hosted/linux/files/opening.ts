@@ -99,6 +99,8 @@ function openSpecial(request: Request, place: Exclude<Place, string>): number {
     return addFolder(request, () => (file ? { file: process.files.reopen(file, { as: 'folder' }) } : { path }));
   }
   if (flags & Open.directory) fail('ENOTDIR');
+  const target = place.is === 'file' ? place.target : place.description;
+  if (target.kind === 'pty') return openPty(request, target);
   if (place.is === 'file')
     return place.target.kind === 'text' && options.write ? fail('EACCES') : add(request, place.target);
   // A file is opened afresh, with a position of its own. The two ends of anything else are the same.
@@ -109,6 +111,12 @@ function openSpecial(request: Request, place: Exclude<Place, string>): number {
   if (description.kind === 'device') return add(request, { kind: 'device', name: description.name });
   if (!['pipe', 'stream', 'host', 'text'].includes(description.kind)) fail('ENXIO');
   return process.descriptors.put(description.key, (flags & Open.closeOnExec) !== 0);
+}
+
+function openPty({ process, flags }: Request, { pty, isMaster }: Extract<Target, { kind: 'pty' }>): number {
+  const { ptys } = process.kernel;
+  const kept = flags & (~OPENING_FLAGS | Open.noControllingTerminal);
+  return isMaster ? ptys.openMaster(process, kept) : ptys.openSlave(process, ptys.get(pty) ?? fail('ENXIO'), kept);
 }
 
 function addMemory(request: Request, object: number, name: string): number {

@@ -10,7 +10,9 @@ import { eventOperations, processOperations, signalOperations, timerOperations }
 import { bufferOperations, canRead, canWrite, moveTo, Open, Poll, READABLE, WRITABLE } from './file.js';
 import type { Description, DeviceName, FileOperations } from './file.js';
 import { brokenPipe, PIPE_CAPACITY, pipeOperations } from './pipes.js';
+import { ptyOperations } from './ptys.js';
 import { DEVICES } from './special.js';
+import { patienceOf } from './termios.js';
 
 /** A device never fills a larger buffer at once. */
 const MAX_DEVICE_READ = 0x200_0000;
@@ -50,6 +52,8 @@ export function operationsOf(process: Process, description: Description): FileOp
       return bufferOperations(description.data, description, 0x30);
     case 'pipe':
       return pipeOperations(process, description);
+    case 'pty':
+      return ptyOperations(process, description);
     case 'event':
       return eventOperations(process, description);
   }
@@ -139,6 +143,7 @@ function hostStreamOperations(process: Process, description: Description<'host'>
         throw error;
       }
     },
+    ...(stream.isTerminal && { patience: () => patienceOf(process.kernel.streams.terminal.state.settings) }),
     ...(stream.canSeek && { seek: () => 0 }),
     poll() {
       const input = canRead(description) ? stream.look(1) : 0;

@@ -31,6 +31,10 @@ export type Place =
 
 const text = (data: Uint8Array): Item => ({ is: 'file', target: { kind: 'text', data, position: 0 } });
 const link = (to: string) => (): Item => ({ is: 'link', text: to });
+const pty = (key: number, isMaster: boolean) => (): Item => ({
+  is: 'file',
+  target: { kind: 'pty', pty: key, isMaster },
+});
 const overlay = (path: string, entries: Entries): Item => ({ is: 'folder', entries, overlay: path });
 
 /** The path that a file has now. */
@@ -56,6 +60,8 @@ export function nameOf(process: Process, description: Description): string {
       return process.kernel.descriptions.hostStreams.get(description.key)!.name();
     case 'stream':
       return process.kernel.streams.isTerminal(description) ? '/dev/tty' : `pipe:[${1 + description.stream}]`;
+    case 'pty':
+      return description.isMaster ? '/dev/ptmx' : `/dev/pts/${process.kernel.ptys.get(description.pty).number}`;
     case 'pipe':
       return `pipe:[${0x1000 + description.pipe}]`;
     case 'socket':
@@ -116,9 +122,18 @@ function rootOf(process: Process): Item {
           '/dev/shm',
           Object.fromEntries(kernel.nodes.state.shared.map(({ name }) => [name, () => text(new Uint8Array(0))])),
         ),
+      ptmx: pty(0, true),
+      pts: () =>
+        overlay('/dev/pts', {
+          ...Object.fromEntries(kernel.ptys.named().map(({ key, number }) => [number, pty(key, false)])),
+          ptmx: pty(0, true),
+        }),
       tty() {
+        const own = kernel.ptys.controlling(process);
+        if (own || process.state.session !== kernel.firstSession) return pty(own?.hasMaster ? own.key : 0, false)();
         const stream = ([2, 1, 0] as const).find((number) => kernel.streams.kinds[number] === 'terminal');
-        return stream === undefined ? undefined : { is: 'file', target: { kind: 'stream', stream } };
+        if (stream !== undefined) return { is: 'file', target: { kind: 'stream', stream } };
+        return kernel.outside ? undefined : pty(0, false)();
       },
     });
   const proc = (): Item =>
