@@ -29,9 +29,9 @@ describe('system calls', () => {
 
   test('that are unsupported fail with ENOSYS and are named once', () => {
     const { call, seen, cpu } = linuxProcess();
-    expect([call('ptrace'), call('ptrace'), call('inotify_init')]).toEqual(['ENOSYS', 'ENOSYS', 'ENOSYS']);
-    expect(seen.warnings).toEqual([expect.stringContaining('ptrace'), expect.stringContaining('inotify_init')]);
-    expect(cpu.kernel.statistics()).toEqual({ unsupportedCalls: { ptrace: 2, inotify_init: 1 } });
+    expect([call('ptrace'), call('ptrace'), call('keyctl')]).toEqual(['ENOSYS', 'ENOSYS', 'ENOSYS']);
+    expect(seen.warnings).toEqual([expect.stringContaining('ptrace'), expect.stringContaining('keyctl')]);
+    expect(cpu.kernel.statistics()).toEqual({ unsupportedCalls: { ptrace: 2, keyctl: 1 } });
   });
 
   test('that came after the first release are missing again in a replay of its recordings', () => {

@@ -35,6 +35,7 @@ test.each([
   ['processes.c', 'mips'],
   ['processes.c', 'mipsel'],
   ['terminals.c', 'mips'],
+  ['watches.c', 'mipsel'],
 ])('%s prints what it does under qemu-%s', async (source, architecture) => {
   const program = compile(architecture, source, '-static');
   const expected = execFileSync(`qemu-${architecture}`, [program], { cwd: scratch(), encoding: 'utf8' });

@@ -10,6 +10,7 @@ import { LinuxCpu } from './cpu.js';
 import { describeDeadlock } from './crash.js';
 import { systemCall } from './dispatch.js';
 import { Ending } from './ending.js';
+import { AsyncIo } from './files/async-io.js';
 import { Descriptions } from './files/descriptions.js';
 import type { LentPty } from './files/lent-ptys.js';
 import { Locks } from './files/locks.js';
@@ -17,6 +18,7 @@ import { Nodes } from './files/nodes.js';
 import { Ptys } from './files/ptys.js';
 import { Streams } from './files/streams.js';
 import { Terminal } from './files/terminal.js';
+import { Watches } from './files/watches.js';
 import { HostSignals } from './host-signals.js';
 import { PROCESS_ID } from './identity.js';
 import { Ipc } from './ipc/ipc.js';
@@ -72,6 +74,8 @@ export class Kernel implements Part {
   readonly ptys: Ptys;
   readonly nodes: Nodes;
   readonly locks: Locks;
+  readonly watches: Watches;
+  readonly asyncIo: AsyncIo;
   readonly sockets: Sockets;
   readonly ipc: Ipc;
   readonly scheduler: Scheduler;
@@ -118,6 +122,8 @@ export class Kernel implements Part {
     this.ptys = machine.add('ptys', new Ptys(this));
     this.nodes = machine.add('nodes', new Nodes(this));
     this.locks = machine.add('locks', new Locks(this));
+    this.watches = machine.add('watches', new Watches(this));
+    this.asyncIo = machine.add('async-io', new AsyncIo(this));
     this.sockets = machine.add('sockets', new Sockets(this));
     this.ipc = machine.add('ipc', new Ipc(this));
     this.scheduler = machine.add('scheduler', new Scheduler(this));
@@ -189,6 +195,7 @@ export class Kernel implements Part {
     for (;;) {
       if (state.result) this.ending.review();
       if (state.ended) return;
+      this.asyncIo.review();
       if (!scheduler.choose()) return this.idle();
       const thread = scheduler.current;
       const process = this.current;
@@ -238,7 +245,9 @@ export class Kernel implements Part {
   /** Keys are looked at as they come, so a system call must not put off a deadline that they have set. */
   private arm(latest = Infinity): void {
     const hasKeys = this.streams.kinds[0] === 'terminal' && this.machine.console.available > 0;
-    this.deadline.set(hasKeys ? 0 : Math.min(latest, this.scheduler.nextEvent(), this.state.graceEnd));
+    this.deadline.set(
+      hasKeys ? 0 : Math.min(latest, this.scheduler.nextEvent(), this.state.graceEnd, this.asyncIo.nextLook),
+    );
   }
 
   private idle(): void {

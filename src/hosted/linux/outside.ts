@@ -111,6 +111,8 @@ export interface Outside {
   openStream(path: string, options: OpenOptions): HostStream;
   makeFifo(path: string, mode: number): void;
   makePipes(count: number): [reader: HostStream, writer: HostStream][];
+  /** Tells of changes to a file, or to the names in a folder, until the function that it returns is called. */
+  watch(path: string, onChange: (name: string) => void): () => void;
   space(path: string): { type: number; blockSize: number; counts: number[] };
   configureTerminal(stream: HostStream, settings: Settings): void;
   /** `onEnd` gets the exit status, or the name of a signal. */

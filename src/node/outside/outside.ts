@@ -9,6 +9,7 @@ import type { OpenOptions } from '../../hosted/host-files.js';
 import type { Settings } from '../../hosted/linux/files/termios.js';
 import { USUAL_CREDENTIALS, type Credentials } from '../../hosted/linux/identity.js';
 import type { HostProgram, HostStream, Inherited, Launch, Network, Outside } from '../../hosted/linux/outside.js';
+import { decodeName } from '../../hosted/names.js';
 import { attempt, hasProc } from '../host-file.js';
 import { describedBy } from './cursor.js';
 import { AS_IS, openedFile, plain, WholeHostFiles } from './files.js';
@@ -132,6 +133,12 @@ export class NodeOutside implements Outside {
     } finally {
       fs.rmSync(folder, { recursive: true });
     }
+  }
+
+  watch(path: string, onChange: (name: string) => void): () => void {
+    const watcher = attempt(() => fs.watch(plain(path), { persistent: false, encoding: 'buffer' }));
+    watcher.on('change', (_, name) => onChange(name ? decodeName(name as Buffer) : '')).on('error', () => {});
+    return () => watcher.close();
   }
 
   space(path: string): ReturnType<Outside['space']> {

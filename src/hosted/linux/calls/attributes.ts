@@ -2,6 +2,7 @@
 import { fail } from '../../errno.js';
 import type { Attributes, FileTimes } from '../../host-files.js';
 import { canWrite } from '../files/file.js';
+import { In } from '../files/notices.js';
 import { fileChanged, withinSizeLimit } from '../files/operations.js';
 import type { Place } from '../files/special.js';
 import type { Process } from '../process.js';
@@ -13,6 +14,12 @@ import { atSubject, opened, statusOf } from './status.js';
 const UTIME_NOW = (1 << 30) - 1;
 const UTIME_OMIT = (1 << 30) - 2;
 
+/** To inotify, setting only one of the times is like the read or the write that would have set it. */
+function eventOf({ times }: Attributes): number {
+  if (!times || (times.accessed !== undefined && times.modified !== undefined)) return In.attributes;
+  return times.accessed === undefined ? In.modify : In.access;
+}
+
 /** What belongs to the kernel itself, such as a pipe, takes a change and forgets it. */
 function change(process: Process, place: Place, attributes: Attributes, flags = 0): number {
   const { fileSystem, files, kernel, state } = process;
@@ -22,12 +29,20 @@ function change(process: Process, place: Place, attributes: Attributes, flags = 
     statusOf(process, place, flags);
     return [owner.user, owner.group].every((id) => id === -1 || id === state.credentials.user[1]) ? 0 : fail('EPERM');
   }
-  if (typeof place === 'string') return (fileSystem.change(place, attributes, !(flags & At.noFollow)), 0);
+  const event = eventOf(attributes);
+  if (typeof place === 'string') {
+    fileSystem.change(place, attributes, !(flags & At.noFollow));
+    kernel.watches.usedAt(place, !(flags & At.noFollow), event);
+    return 0;
+  }
   const description = place.is === 'open' ? place.description : undefined;
   const shared = place.is === 'shared' ? (kernel.nodes.sharedObject(place.name) ?? fail('ENOENT')) : undefined;
   const object = description?.kind === 'memory' ? description.object : shared;
   if (object && mode !== undefined) kernel.objects.get(object).mode = mode;
-  if (description && 'file' in description && description.file) files.handle(description.file).change(attributes);
+  if (description && 'file' in description && description.file) {
+    files.handle(description.file).change(attributes);
+    kernel.watches.used(description.file, event);
+  }
   if (description?.kind === 'host') kernel.descriptions.hostStreams.get(description.key)!.change(attributes);
   return 0;
 }
@@ -70,6 +85,7 @@ function resize(process: Process, file: number, size: number): number {
   process.fileSystem.onChange();
   process.files.handle(file).truncate(size);
   fileChanged(process, file);
+  process.kernel.watches.used(file, In.modify);
   return 0;
 }
 
@@ -107,7 +123,15 @@ function ftruncate(process: Process, fd: number, size: number): number {
   return resizeOpen(process, opened(process, fd), size);
 }
 
-const noExtendedAttributes: Call = () => fail('EOPNOTSUPP');
+/** As on a file system that has none. `on` is the letter that the call's name starts with. */
+function noExtendedAttributes(verb: string, on: string): Call {
+  return (process, subject) => {
+    const flags = on === 'l' ? At.noFollow : 0;
+    if (on === 'f') process.descriptors.usable(subject);
+    else atSubject(process, AT_FDCWD, subject, flags, (place) => statusOf(process, place, flags));
+    return verb === 'list' ? 0 : fail('EOPNOTSUPP');
+  };
+}
 
 export const attributeCalls: Calls = {
   chmod: (process, path, mode) => changeAt(process, AT_FDCWD, path, { mode: mode & 0o7777 }),
@@ -144,10 +168,9 @@ export const attributeCalls: Calls = {
       ? 0
       : ftruncate(process, fd, offset + length);
   },
-  // As on a file system that has none.
   ...Object.fromEntries(
     ['get', 'set', 'list', 'remove'].flatMap((verb) =>
-      ['', 'l', 'f'].map((on) => [`${on}${verb}xattr`, noExtendedAttributes]),
+      ['', 'l', 'f'].map((on) => [`${on}${verb}xattr`, noExtendedAttributes(verb, on)]),
     ),
   ),
 };

@@ -1,79 +1,16 @@
 // Making, copying and controlling descriptors.
-import { fail } from '../../errno.js';
 import { V1 } from '../../../isa/mips/o32.js';
+import { fail } from '../../errno.js';
+import type { Call, Calls, Outcome } from '../call.js';
 import { Open } from '../files/file.js';
 import { operationsOf } from '../files/operations.js';
-import { createPipe, PIPE_CAPACITY, resizePipe } from '../files/pipes.js';
+import { createPipe } from '../files/pipes.js';
 import type { Process } from '../process.js';
-import type { Call, Calls, Outcome } from '../call.js';
-import { flock, recordLock, type LockCommand } from './locks.js';
+import { fcntl, setFlags } from './fcntl.js';
+import { flock } from './locks.js';
 import { controlTerminal } from './terminals.js';
 
-// prettier-ignore
-const Fcntl = {
-  F_DUPFD: 0, F_GETFD: 1, F_SETFD: 2, F_GETFL: 3, F_SETFL: 4, F_GETOWN_EX: 16, F_GETOWN: 23, F_SETOWN: 24,
-  F_DUPFD_CLOEXEC: 1030, F_SETPIPE_SZ: 1031, F_GETPIPE_SZ: 1032,
-} as const;
-
-/** F_SETLK, F_SETLKW and F_GETLK; then the forms of F_GETLK, F_SETLK and F_SETLKW that end in 64, and that have OFD. */
-const LOCK_COMMANDS: Readonly<Record<number, LockCommand>> = {
-  6: { does: 'try', isWide: false },
-  7: { does: 'wait', isWide: false },
-  14: { does: 'get', isWide: false },
-  33: { does: 'get', isWide: true },
-  34: { does: 'try', isWide: true },
-  35: { does: 'wait', isWide: true },
-  36: { does: 'get', isWide: true, isOfDescription: true },
-  37: { does: 'try', isWide: true, isOfDescription: true },
-  38: { does: 'wait', isWide: true, isOfDescription: true },
-};
-
-const Ioctl = { FIONREAD: 0x467f, FIOCLEX: 0x6601, FIONCLEX: 0x6602, FIONBIO: 0x667e } as const;
-
-function setFlags(process: Process, fd: number, flags: number, which: number): number {
-  const description = process.descriptors.usable(fd);
-  description.flags = (description.flags & ~which) | (flags & which);
-  if (description.kind === 'file') process.files.get(description.file).append = (description.flags & Open.append) !== 0;
-  return 0;
-}
-
-function fcntl(process: Process, fd: number, command: number, argument: number): Outcome {
-  const { descriptors, memory, kernel } = process;
-  const descriptor = descriptors.descriptor(fd);
-  const description = descriptors.get(fd);
-  switch (command) {
-    case Fcntl.F_DUPFD:
-    case Fcntl.F_DUPFD_CLOEXEC:
-      if (argument < 0 || argument >= descriptors.limit) fail('EINVAL');
-      return descriptors.duplicate(fd, descriptors.free(argument), command === Fcntl.F_DUPFD_CLOEXEC);
-    case Fcntl.F_GETFD:
-      return Number(descriptor.closeOnExec);
-    case Fcntl.F_SETFD:
-      descriptors.setCloseOnExec(fd, (argument & 1) !== 0);
-      return 0;
-    case Fcntl.F_GETFL:
-      return descriptors.get(fd).flags;
-    case Fcntl.F_SETFL:
-      return setFlags(process, fd, argument, Open.append | Open.nonBlocking);
-    case Fcntl.F_GETOWN:
-      return description.owner ?? 0;
-    case Fcntl.F_GETOWN_EX: {
-      const { owner = 0 } = description;
-      memory.setWords(argument, [owner < 0 ? 2 : 1, Math.abs(owner)]);
-      return 0;
-    }
-    case Fcntl.F_SETOWN:
-      description.owner = argument;
-      return 0;
-    case Fcntl.F_GETPIPE_SZ:
-    case Fcntl.F_SETPIPE_SZ:
-      if (description.kind !== 'pipe') return description.kind === 'host' ? PIPE_CAPACITY : fail('EBADF');
-      if (command === Fcntl.F_SETPIPE_SZ) return resizePipe(process, description.pipe, argument);
-      return kernel.descriptions.state.pipes[description.pipe].capacity;
-    default:
-      return recordLock(process, fd, LOCK_COMMANDS[command] ?? fail('EINVAL'), argument);
-  }
-}
+const Ioctl = { FIONREAD: 0x467f, FIOCLEX: 0x6601, FIONCLEX: 0x6602, FIOASYNC: 0x667d, FIONBIO: 0x667e } as const;
 
 function ioctl(process: Process, fd: number, request: number, argument: number): Outcome {
   const { descriptors, memory } = process;
@@ -81,9 +18,16 @@ function ioctl(process: Process, fd: number, request: number, argument: number):
   switch (request) {
     case Ioctl.FIOCLEX:
     case Ioctl.FIONCLEX:
-      return fcntl(process, fd, Fcntl.F_SETFD, Number(request === Ioctl.FIOCLEX));
+      descriptors.setCloseOnExec(fd, request === Ioctl.FIOCLEX);
+      return 0;
+    case Ioctl.FIOASYNC:
     case Ioctl.FIONBIO:
-      return setFlags(process, fd, memory.word(argument) ? ~0 : 0, Open.nonBlocking);
+      return setFlags(
+        process,
+        fd,
+        memory.word(argument) ? ~0 : 0,
+        request === Ioctl.FIONBIO ? Open.nonBlocking : Open.signals,
+      );
     case Ioctl.FIONREAD:
       memory.setWords(argument, [operationsOf(process, description).available?.() ?? fail('ENOTTY')]);
       return 0;

@@ -16,6 +16,7 @@ import { systemCalls } from './system.js';
 import { threadCalls } from './threads.js';
 import { timeCalls } from './time.js';
 import { transferCalls } from './transfer.js';
+import { watchingCalls } from './watching.js';
 
 /** Every system call that is supported. To add one, give it its name from call-names.ts in one of these. */
 export const CALLS: Calls = {
@@ -36,11 +37,12 @@ export const CALLS: Calls = {
   ...eventCalls,
   ...socketCalls,
   ...ipcCalls,
+  ...watchingCalls,
 };
 
 // prettier-ignore
 const LATER_NAMES = new RegExp(`^(${[
-  'fork', 'execve(at)?', '(epoll|pidfd|signalfd|timerfd|memfd|sched_rr|clock_settime).*', '(vm)?splice', 'tee', 'nice',
+  'fork', 'execve(at)?', '(epoll|inotify|pidfd|signalfd|timerfd|memfd|sched_rr|clock_settime).*', '(vm)?splice', 'tee', 'nice',
   'personality', 'get_robust_list', 'set(timeofday|hostname|domainname)', 'chroot', 'mount', 'umount2',
 ].join('|')})$`);
 

@@ -50,8 +50,10 @@ function objectOf(
 ): { object?: number; isReadOnly?: boolean } {
   const { objects } = process.kernel;
   const description = process.descriptors.usable(fd);
-  const isReadOnly = shared && !canWrite(description);
-  if (!canRead(description) || (isReadOnly && region.protection & Protection.write)) fail('EACCES');
+  const isReadOnly =
+    shared && (!canWrite(description) || (description.kind === 'memory' && objects.isSealed(description.object)));
+  if (!canRead(description)) fail('EACCES');
+  if (isReadOnly && region.protection & Protection.write) fail(canWrite(description) ? 'EPERM' : 'EACCES');
   if (description.kind === 'device' && description.name === 'zero') return {};
   const file = operationsOf(process, description);
   const status = file.status();

@@ -20,7 +20,9 @@ function vacancy(place: Place): string {
 }
 
 function mkdirat(process: Process, at: number, address: number, mode: number): number {
-  process.fileSystem.makeDirectory(vacancy(placeAt(process, at, address)), mode & 0o1777 & ~process.state.umask);
+  const path = vacancy(placeAt(process, at, address));
+  process.fileSystem.makeDirectory(path, mode & 0o1777 & ~process.state.umask);
+  process.kernel.watches.made(path);
   return 0;
 }
 
@@ -33,6 +35,7 @@ function mknodat(process: Process, at: number, address: number, given: number): 
     fail(Object.values<number>(FileType).includes(type) || type === 0o060000 ? 'EPERM' : 'EINVAL');
   else if (kernel.outside) kernel.outside.makeFifo(path, mode);
   else kernel.nodes.make(path, type, mode);
+  kernel.watches.made(path);
   return 0;
 }
 
@@ -57,7 +60,7 @@ function unlinkat(process: Process, at: number, address: number, flags: number):
   const place = placeAt(process, at, address);
   if (typeof place !== 'string')
     return place.is === 'shared' && !flags ? (kernel.nodes.unshare(place.name), 0) : fail('EACCES');
-  const real = fileSystem.realPath(place, false);
+  const [real, status] = [fileSystem.realPath(place, false), kernel.watches.statusAt(place)];
   if (flags) {
     fileSystem.removeDirectory(place);
   } else {
@@ -65,6 +68,7 @@ function unlinkat(process: Process, at: number, address: number, flags: number):
     fileSystem.unlink(place);
   }
   moved(process, real);
+  kernel.watches.removed(place, status);
   return 0;
 }
 
@@ -92,13 +96,15 @@ function renameat(process: Process, fromAt: number, from: number, toAt: number, 
     return 0;
   }
   if (flags && fileSystem.lookUp(source, false) && fileSystem.lookUp(target, false)) fail('EEXIST');
-  const before = fileSystem.realPath(source, false);
+  const [before, replaced] = [fileSystem.realPath(source, false), kernel.watches.statusAt(target)];
   fileSystem.rename(source, target);
   const after = fileSystem.realPath(target, false);
-  if (before === after) return 0;
-  moved(process, after);
-  nodes.state.nodes = nodes.state.nodes.filter(({ path }) => path !== after);
-  moved(process, before, after);
+  if (before !== after) {
+    moved(process, after);
+    nodes.state.nodes = nodes.state.nodes.filter(({ path }) => path !== after);
+    moved(process, before, after);
+  }
+  kernel.watches.renamed(source, target, replaced);
   return 0;
 }
 
@@ -113,11 +119,14 @@ function linkat(process: Process, fromAt: number, from: number, toAt: number, to
   const names = sharedNames(source, target);
   if (names) nodes.share(names[1], nodes.sharedObject(names[0]) ?? fail('ENOENT'));
   else process.fileSystem.link(source as string, target as string, follows);
+  if (!names) process.kernel.watches.made(target as string, true);
   return 0;
 }
 
 function symlinkat(process: Process, target: number, at: number, address: number): number {
-  process.fileSystem.symlink(process.memory.path(target) || fail('ENOENT'), vacancy(placeAt(process, at, address)));
+  const [text, path] = [process.memory.path(target) || fail('ENOENT'), vacancy(placeAt(process, at, address))];
+  process.fileSystem.symlink(text, path);
+  process.kernel.watches.made(path);
   return 0;
 }
 
@@ -197,7 +206,7 @@ export const pathCalls: Calls = {
     descriptors.checkRoom();
     const file = {
       kind: 'memory',
-      object: kernel.objects.create(0),
+      object: kernel.objects.create(0, flags & MFD_ALLOW_SEALING ? { seals: 0 } : {}),
       position: 0,
       name: `/memfd:${name} (deleted)`,
     } as const;

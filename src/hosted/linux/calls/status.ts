@@ -5,6 +5,7 @@ import { FileType, syntheticStatus, typeOf, type FileStatus } from '../../host-f
 import { encodeName } from '../../names.js';
 import { childPath } from '../../namespace.js';
 import { narrowInode, type Description, type DirectoryEntry } from '../files/file.js';
+import { In } from '../files/notices.js';
 import { operationsOf, SPECIAL_FOLDER } from '../files/operations.js';
 import { atPlace, locate, type Place } from '../files/special.js';
 import type { Process } from '../process.js';
@@ -214,6 +215,7 @@ function getdents(wide: boolean): Call {
     const directory = process.descriptors.get(fd);
     if (directory.kind !== 'directory') return fail(directory.kind === 'path' ? 'EBADF' : 'ENOTDIR');
     if (directory.position === 0 || directory.entries.length === 0) directory.entries = listing(process, fd, directory);
+    if (directory.file) process.kernel.watches.used(directory.file, In.access);
     let filled = 0;
     for (; directory.position < directory.entries.length; directory.position++) {
       const record = direntOf(process.memory, directory.entries[directory.position], directory.position + 1, wide);

@@ -84,10 +84,11 @@ export class Descriptions implements Part {
   }
 
   private close(description: Description): void {
-    const { files, objects, sockets, scheduler, locks, ipc, ptys } = this.kernel;
+    const { files, objects, sockets, scheduler, locks, ipc, ptys, watches } = this.kernel;
     delete this.state.descriptions[description.key];
     this.count--;
     locks.release(description.key);
+    watches.closing(description, canWrite(description));
     if ('file' in description && description.file) files.close(description.file);
     if (description.kind === 'memory') objects.release(description.object);
     if (description.kind === 'socket') sockets.close(description.socket);

@@ -15,8 +15,12 @@ export const Open = {
   truncate: 0x200,
   exclusive: 0x400,
   noControllingTerminal: 0x800,
+  /** O_ASYNC. */
+  signals: 0x1000,
+  direct: 0x8000,
   directory: 0x1_0000,
   noFollow: 0x2_0000,
+  noAccessTime: 0x4_0000,
   closeOnExec: 0x8_0000,
   pathOnly: 0x20_0000,
   temporary: 0x40_0000,
@@ -61,6 +65,14 @@ export interface Interest {
   isSpent: boolean;
 }
 
+/** `struct inotify_event`. */
+export interface Notice {
+  watch: number;
+  mask: number;
+  cookie: number;
+  name: string;
+}
+
 /** What a description refers to. All of it is plain data, for snapshots. A `file` is a number in `OpenFiles`. */
 export type Target =
   | { kind: 'file'; file: number }
@@ -81,6 +93,7 @@ export type Target =
   | { kind: 'pty'; pty: number; isMaster: boolean }
   | { kind: 'socket'; socket: number }
   | { kind: 'queue'; queue: number }
+  | { kind: 'inotify'; notices: Notice[]; lastWatch: number; changes: number }
   | { kind: 'epoll'; interests: Interest[] }
   | { kind: 'event'; count: bigint; semaphore: boolean; changes: number }
   | { kind: 'timer'; clock: number; expires: number; interval: number; count: number; changes: number }
@@ -92,8 +105,10 @@ export type Description<Kind extends Target['kind'] = Target['kind']> = Extract<
   key: number;
   /** Descriptors, and messages on their way. */
   users: number;
-  /** As F_SETOWN left it. */
+  /** As F_SETOWN and F_SETSIG left them. A negative owner is a group. */
   owner?: number;
+  isOwnedByThread?: boolean;
+  signal?: number;
 };
 
 /** What can be done with a description. An operation that is left out gives the error that Linux would. */

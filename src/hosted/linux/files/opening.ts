@@ -4,9 +4,10 @@ import { FileType, identityOf, typeOf, type FileStatus, type OpenOptions } from 
 import type { Blocked } from '../call.js';
 import type { Process } from '../process.js';
 import { canRead, canWrite, Open, type Description, type Target } from './file.js';
+import { In } from './notices.js';
 import { fileChanged } from './operations.js';
 import { newPipe } from './pipes.js';
-import { atPlace, type Place } from './special.js';
+import { atPlace, pathOfFile, type Place } from './special.js';
 import { retrying } from './waiting.js';
 
 /** The flags that only matter while a file is being opened. */
@@ -50,15 +51,23 @@ function add({ process, flags }: Request, target: Target): number {
   return process.descriptors.add(target, flags & ~OPENING_FLAGS);
 }
 
-function addFile(request: Request, file: number): number {
-  if (request.options.truncate || request.options.create) fileChanged(request.process, file);
+/** With `isNew`, the file has just been made. */
+function addFile(request: Request, file: number, isNew = false): number {
+  const { process, options } = request;
+  const { watches } = process.kernel;
+  if (options.truncate || options.create) fileChanged(process, file);
+  if (isNew && !watches.isIdle) watches.made(pathOfFile(process, file));
+  watches.used(file, In.open);
+  if (options.truncate && !isNew) watches.used(file, In.modify);
   return add(request, { kind: 'file', file });
 }
 
-function addFolder(request: Request, open: () => Partial<Description<'directory'>>): number {
+function addFolder(request: Request, open: () => { file?: number; path?: string }): number {
   const { write, create, truncate } = request.options;
   if (write || create || truncate) fail('EISDIR');
-  return add(request, { kind: 'directory', file: 0, position: 0, entries: [], ...open() });
+  const { file = 0, path } = open();
+  if (file) request.process.kernel.watches.used(file, In.open);
+  return add(request, { kind: 'directory', file, position: 0, entries: [], ...(path && { path }) });
 }
 
 function openPath(request: Request, path: string, follows: boolean): number | Blocked {
@@ -66,7 +75,7 @@ function openPath(request: Request, path: string, follows: boolean): number | Bl
   const { files, fileSystem, kernel } = process;
   const folder = (): number => addFolder(request, () => ({ file: files.open(path, { as: 'folder' }) }));
   if (flags & Open.directory && follows && !(flags & Open.pathOnly) && !options.write) return folder();
-  if (options.exclusive) return addFile(request, files.open(path, options));
+  if (options.exclusive) return addFile(request, files.open(path, options), true);
   const found = fileSystem.lookUp(path, follows);
   const status = found && kernel.nodes.shown(found);
   const type = status ? typeOf(status) : FileType.regular;
@@ -83,7 +92,7 @@ function openPath(request: Request, path: string, follows: boolean): number | Bl
   if (type === FileType.link) fail('ELOOP');
   if (type === FileType.socket) fail('ENXIO');
   if (type === FileType.fifo && (kernel.outside || kernel.nodes.find(status!))) return openFifo(request, path, status!);
-  if (type === FileType.regular || !kernel.outside) return addFile(request, files.open(path, options));
+  if (type === FileType.regular || !kernel.outside) return addFile(request, files.open(path, options), !status);
   const { key } = kernel.descriptions.createForHost(kernel.outside.openStream(path, options), flags & ~OPENING_FLAGS);
   return process.descriptors.put(key, (flags & Open.closeOnExec) !== 0);
 }

@@ -9,6 +9,7 @@ import { epollOperations } from './epoll.js';
 import { eventOperations, processOperations, signalOperations, timerOperations } from './events.js';
 import { bufferOperations, canRead, canWrite, moveTo, Open, Poll, READABLE, WRITABLE } from './file.js';
 import type { Description, DeviceName, FileOperations } from './file.js';
+import { In, inotifyOperations } from './notices.js';
 import { brokenPipe, PIPE_CAPACITY, pipeOperations } from './pipes.js';
 import { ptyOperations } from './ptys.js';
 import { DEVICES } from './special.js';
@@ -38,6 +39,8 @@ export function operationsOf(process: Process, description: Description): FileOp
       return process.kernel.operations.socket(process, description.socket);
     case 'queue':
       return process.kernel.operations.queue(process, description.queue);
+    case 'inotify':
+      return inotifyOperations(process, description);
     case 'epoll':
       return epollOperations(process, description, operationsOf);
     case 'timer':
@@ -86,12 +89,15 @@ function hostFileOperations(process: Process, { file }: Description<'file'>): Fi
     read(length, position) {
       const object = kernel.objects.find(file);
       if (object) kernel.objects.writeBack(object, position ?? files.tell(file), length);
-      return files.read(file, length, position);
+      const data = files.read(file, length, position);
+      if (data.length > 0) kernel.watches.used(file, In.access);
+      return data;
     },
     write(data, position) {
       const start = (): number => (files.get(file).append ? size() : (position ?? files.tell(file)));
       const count = files.write(file, data.subarray(0, withinSizeLimit(process, start, data.length)), position);
       fileChanged(process, file, position, data.subarray(0, count));
+      kernel.watches.used(file, In.modify);
       return count;
     },
     seek(offset, whence) {
@@ -119,6 +125,8 @@ function memoryOperations({ kernel: { objects, nodes } }: Process, file: Descrip
     write(data, position) {
       const start = file.flags & Open.append ? size() : (position ?? file.position);
       if (start + data.length > 2 ** 40) fail('EFBIG');
+      if (objects.isSealed(file.object)) fail('EPERM');
+      objects.resize(file.object, Math.max(size(), start + data.length));
       objects.write(file.object, start, data);
       if (position === undefined) file.position = start + data.length;
       return data.length;

@@ -74,7 +74,9 @@ export function nameOf(process: Process, description: Description): string {
         timer: 'timerfd',
         signals: 'signalfd',
         epoll: 'eventpoll',
+        process: 'pidfd',
       };
+      if (description.kind === 'inotify') return 'anon_inode:inotify';
       return `anon_inode:[${names[description.kind] ?? description.kind}]`;
     }
   }

@@ -2,7 +2,7 @@
 import { PAGE_SIZE } from '../../../machine/arena.js';
 import { isAllZero } from '../../../machine/disk.js';
 import type { Part } from '../../../machine/machine.js';
-import { unlessFailing } from '../../errno.js';
+import { fail, unlessFailing } from '../../errno.js';
 import { identityOf, type FileStatus } from '../../host-files.js';
 import type { Kernel } from '../kernel.js';
 import { pageUp } from './layout.js';
@@ -18,6 +18,8 @@ export interface MemoryObject {
   size: number;
   /** The permissions of one that is a file in memory. */
   mode: number;
+  /** Only one that `memfd_create` has made to take seals has this. */
+  seals?: number;
   /** The frame of each page that has been touched. */
   pages: Record<number, number>;
   /** The pages that the file has yet to be given. */
@@ -28,6 +30,8 @@ export interface MemoryObject {
   /** Only in a snapshot: the mapped pages that had not been read yet. */
   unread?: Record<number, Uint8Array>;
 }
+
+export const Seal = { seal: 0x1, shrink: 0x2, grow: 0x4, write: 0x8, futureWrite: 0x10, all: 0x1f } as const;
 
 /** How many programs and libraries keep their pages, and so their compiled code, after their last use. */
 const MOST_CACHED = 32;
@@ -175,6 +179,11 @@ export class MemoryObjects implements Part {
     return data;
   }
 
+  /** Whether its seals keep it from being written to. */
+  isSealed(key: number): boolean {
+    return ((this.get(key).seals ?? 0) & (Seal.write | Seal.futureWrite)) !== 0;
+  }
+
   /** For an object that has no file. */
   write(key: number, position: number, data: Uint8Array): void {
     for (const [page, offset, at, count] of piecesOf(position, data.length)) {
@@ -189,6 +198,7 @@ export class MemoryObjects implements Part {
   resize(key: number, size: number): void {
     const object = this.get(key);
     const { spaces } = this.kernel;
+    if (size !== object.size && (object.seals ?? 0) & (size < object.size ? Seal.shrink : Seal.grow)) fail('EPERM');
     if (size < object.size) {
       if (object.users > 0) for (const space of spaces.all()) space.dropPagesOf(key, pageUp(size));
       for (const page of Object.keys(object.pages).map(Number)) {

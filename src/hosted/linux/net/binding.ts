@@ -62,11 +62,15 @@ function bindUnix(process: Process, socket: Socket, given: Address): void {
   const path = resolveAt(process, AT_FDCWD, local.name);
   if (fileSystem.lookUp(path, false)) fail('EADDRINUSE');
   const mode = 0o777 & ~state.umask;
-  if (!outside) return void Object.assign(socket, { local, place: nodes.make(path, FileType.socket, mode).identity });
+  const made = (place: string): void => {
+    Object.assign(socket, { local, place });
+    kernel.watches.made(path);
+  };
+  if (!outside) return made(nodes.make(path, FileType.socket, mode).identity);
   const request = outside.network.listen({ ...local, name: path, port: mode }, false, (connected) =>
     socket.type === SocketType.stream ? sockets.acceptFromHost(socket, connected) : connected.connection.close(),
   );
-  reserve(process, socket, request, ({ address }) => Object.assign(socket, { local, place: address.name }));
+  reserve(process, socket, request, ({ address }) => made(address.name));
 }
 
 function bindIp(process: Process, socket: Socket, given: Address): void {
