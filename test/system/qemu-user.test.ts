@@ -36,6 +36,7 @@ test.each([
   ['processes.c', 'mipsel'],
   ['terminals.c', 'mips'],
   ['watches.c', 'mipsel'],
+  ['sockets.c', 'mips'],
 ])('%s prints what it does under qemu-%s', async (source, architecture) => {
   const program = compile(architecture, source, '-static');
   const expected = execFileSync(`qemu-${architecture}`, [program], { cwd: scratch(), encoding: 'utf8' });

@@ -42,3 +42,6 @@ export function idRange(hostPid: number | undefined): [first: number, end: numbe
   const first = 2 ** 22 + (hostPid % 8000) * ID_COUNT;
   return [first, first + ID_COUNT];
 }
+
+/** CAP_CHECKPOINT_RESTORE. */
+export const LAST_CAPABILITY = 40;

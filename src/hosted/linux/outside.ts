@@ -5,6 +5,8 @@ import type { Attributes, FileStatus, OpenOptions } from '../host-files.js';
 import type { Settings } from './files/termios.js';
 import type { Credentials } from './identity.js';
 import type { Address } from './net/addresses.js';
+import type { Interface } from './net/interfaces.js';
+import type { Limit } from './resources.js';
 
 /** A pipe, a terminal, a device or a socket of the host's. Nothing here ever waits. */
 export interface HostStream {
@@ -74,6 +76,7 @@ export interface Network {
     receive: (data: Uint8Array, from: Address) => void,
   ): Promise<HostPort>;
   connect(to: Address, from?: Address): Promise<Connected>;
+  interfaces(): Interface[];
 }
 
 export interface Launch {
@@ -97,7 +100,9 @@ export interface HostProgram {
 export interface Outside {
   readonly files: FileSystem;
   readonly network: Network;
-  readonly identity: { pid: number; parent: number; group: number; session: number; umask: number };
+  readonly identity: { pid: number; parent: number; group: number; session: number; umask: number; nice: number };
+  /** Those that the guest starts with, by their numbers in `Resource`. */
+  readonly limits: Readonly<Record<number, Limit>>;
   readonly credentials: Credentials;
   readonly names: { node: string; release: string };
   readonly inherited: readonly Inherited[];

@@ -21,6 +21,8 @@ export interface Heritage {
   folder: number;
   umask: number;
   nice: number;
+  /** By name, those that it may choose and read back but that change nothing here. They are replaced, never changed. */
+  settings?: Readonly<Record<string, number>>;
   limits: Limit[];
   credentials: Credentials;
 }
@@ -51,9 +53,35 @@ export interface ProcessState extends Heritage {
 }
 
 export function newProcess(heritage: Heritage, parent: number, space: number): ProcessState {
-  const { group, session, pty = 0, path, auxv, workingFolder, folder, umask, nice, limits, credentials } = heritage;
+  const {
+    group,
+    session,
+    pty = 0,
+    path,
+    auxv,
+    workingFolder,
+    folder,
+    umask,
+    nice,
+    settings = {},
+    limits,
+    credentials,
+  } = heritage;
   return {
-    ...{ group, session, pty, path, auxv, workingFolder, folder, umask, nice, limits: [...limits], credentials },
+    ...{
+      group,
+      session,
+      pty,
+      path,
+      auxv,
+      workingFolder,
+      folder,
+      umask,
+      nice,
+      settings,
+      limits: [...limits],
+      credentials,
+    },
     ...{ parent, space, table: [], signals: { actions: {}, pending: [] }, timers: usualTimers() },
     ...{ exitSignal: 0, orphanSignal: 0, cpuTime: 0, childrenTime: 0, status: false, news: false },
     ...{ isStopped: false, hasExecuted: false, holdsParent: false, isReaper: false },

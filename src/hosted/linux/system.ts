@@ -59,10 +59,24 @@ function startFirstProcess(kernel: Kernel): void {
   if (sizeOfStrings(strings) > MAX_ARGUMENT_BYTES) {
     throw new InputError('the arguments and the environment are too long: 2M in all is the limit');
   }
-  const { parent = PARENT_ID, group = PROCESS_ID, session = PROCESS_ID, umask = 0o022 } = outside?.identity ?? {};
+  const {
+    parent = PARENT_ID,
+    group = PROCESS_ID,
+    session = PROCESS_ID,
+    umask = 0o022,
+    nice = 0,
+  } = outside?.identity ?? {};
   const { workingFolder } = kernel.fileSystem;
   const heritage = {
-    ...{ group, session, umask, workingFolder, auxv: new Uint8Array(0), nice: 0, limits: usualLimits(stackSize) },
+    ...{
+      group,
+      session,
+      umask,
+      workingFolder,
+      auxv: new Uint8Array(0),
+      nice,
+      limits: usualLimits(stackSize, outside?.limits),
+    },
     path: (outside && unlessFailing(() => outside.programPath(path))) ?? path,
     folder: (outside && unlessFailing(() => files.open(outside.unprefixed('.'), { as: 'name' }))) ?? 0,
     credentials: outside?.credentials ?? USUAL_CREDENTIALS,

@@ -2,9 +2,9 @@ import type { Deadline } from '../../machine/clock.js';
 import { fail } from '../errno.js';
 import type { Kernel } from './kernel.js';
 import type { Process } from './process.js';
-import { MAX_QUEUED } from './resources.js';
-import { Cause, Signal } from './signal-numbers.js';
-import { ClockId, isCpuClock } from './time.js';
+import { MAX_QUEUED, Resource } from './resources.js';
+import { Cause, fromKernel, Signal } from './signal-numbers.js';
+import { ClockId, isCpuClock, SECOND } from './time.js';
 
 export interface Timer {
   /** Negative for the three timers of `setitimer`. */
@@ -81,10 +81,10 @@ export class Timers {
     this.process.kernel.alarms.arm();
   }
 
-  /** When, if the process keeps the CPU, one of its timers on CPU time expires. */
+  /** When, if the process keeps the CPU, one of its timers on CPU time expires, or its limit on that. */
   nextOnCpu(): number {
     const { state, scheduler } = this.process;
-    let first = Infinity;
+    let first = state.limits[Resource.time][0] * SECOND;
     for (const { isOnCpu, expires } of state.timers.timers) if (isOnCpu && expires < first) first = expires;
     return scheduler.state.chargedAt + Math.max(SHORTEST_PERIOD, first - state.cpuTime);
   }
@@ -130,12 +130,22 @@ export class Timers {
   /** Acts on the timers of one kind that are due. */
   expire(onCpu: boolean): void {
     const now = this.now(onCpu);
+    if (onCpu) this.enforceLimit(now);
     for (const timer of this.state.timers) {
       if (timer.expires > now || (timer.isOnCpu ?? false) !== onCpu) continue;
       const missed = timer.interval && Math.floor((now - timer.expires) / timer.interval);
       timer.expires += timer.interval ? (missed + 1) * timer.interval : Infinity;
       if (timer.signal) this.signal(timer, missed);
     }
+  }
+
+  /** RLIMIT_CPU. As on Linux, each SIGXCPU puts the soft limit off by a second. */
+  private enforceLimit(used: number): void {
+    const { state, signals } = this.process;
+    const [soft, hard] = state.limits[Resource.time];
+    if (used < soft * SECOND) return;
+    state.limits[Resource.time] = [Math.min(soft + 1, hard), hard];
+    signals.send(fromKernel(soft < hard ? Signal.SIGXCPU : Signal.SIGKILL));
   }
 
   private now(onCpu: boolean): number {
@@ -148,7 +158,7 @@ export class Timers {
   private signal(timer: Timer, missed: number): void {
     const { signals, scheduler } = this.process;
     const { id, signal, value } = timer;
-    if (id < 0) return signals.send({ signal, code: Cause.SI_KERNEL, fields: [] });
+    if (id < 0) return signals.send(fromKernel(signal));
     const thread = scheduler.threads.find((candidate) => candidate.id === timer.thread);
     const { pending } = thread ?? signals.state;
     const queued = pending.find(({ code, fields }) => code === Cause.SI_TIMER && fields[0] === id);

@@ -1,6 +1,6 @@
 import { PAGE_SIZE } from '../../machine/arena.js';
 import type { Memory } from '../../machine/memory.js';
-import { concatenate } from '../../machine/bytes.js';
+import { concatenate, utf8 } from '../../machine/bytes.js';
 import { fail } from '../errno.js';
 import { decodeName } from '../names.js';
 import type { AddressSpace } from './memory/address-space.js';
@@ -147,4 +147,11 @@ export class UserMemory {
 
 export function zeros(count: number): number[] {
   return new Array<number>(count).fill(0);
+}
+
+/** A text as a field of some size, which always ends with a zero. */
+export function padded(text: string, size: number): Uint8Array {
+  const field = new Uint8Array(size);
+  field.set(utf8(text).subarray(0, size - 1));
+  return field;
 }

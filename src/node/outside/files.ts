@@ -2,9 +2,10 @@
 import * as fs from 'node:fs';
 import { fail } from '../../hosted/errno.js';
 import type { FileSystem, ListedFile, NamedHostFile } from '../../hosted/file-system.js';
+import { syntheticStatus } from '../../hosted/host-files.js';
 import type { Attributes, FileStatus, FileTimes, OpenOptions } from '../../hosted/host-files.js';
 import { decodeName, encodeName, isUtf8 } from '../../hosted/names.js';
-import { accessFlags, attempt, hasProc, hostFile, O_PATH, setTimes, toStatus } from '../host-file.js';
+import { accessFlags, attempt, errnoOf, hasProc, hostFile, O_PATH, setTimes, toStatus } from '../host-file.js';
 import { FileCursor } from './cursor.js';
 import { forOthers, runTool } from './tools.js';
 
@@ -119,9 +120,13 @@ export class WholeHostFiles implements FileSystem {
 
   entries(path: string): ListedFile[] {
     const names = attempt(() => fs.readdirSync(plain(path), 'buffer')).map(decodeName);
-    return ['.', '..', ...names].flatMap((name) => {
-      const stats = attempt(() => fs.lstatSync(plain(`${path}/${name}`), { ...BIG, throwIfNoEntry: false }));
-      return stats ? { name, status: toStatus(stats) } : [];
+    return ['.', '..', ...names].flatMap((name, place) => {
+      try {
+        return { name, status: toStatus(fs.lstatSync(plain(`${path}/${name}`), BIG)) };
+      } catch (error) {
+        // A folder that can be read but not searched still gives its names.
+        return errnoOf(error) === 'ENOENT' ? [] : { name, status: syntheticStatus(0, place + 1) };
+      }
     });
   }
 

@@ -4,12 +4,14 @@ import { once } from 'node:events';
 import * as fs from 'node:fs';
 import /* defer */ * as net from 'node:net';
 import type { AddressInfo, Socket } from 'node:net';
+import { networkInterfaces } from 'node:os';
 import { basename, dirname } from 'node:path';
-import { CallError } from '../../hosted/errno.js';
+import { CallError, unlessFailing } from '../../hosted/errno.js';
 import { identityOf } from '../../hosted/host-files.js';
 import { Family, parseAddress, type Address } from '../../hosted/linux/net/addresses.js';
+import type { Interface } from '../../hosted/linux/net/interfaces.js';
 import type { Connected, HostConnection, HostPort, Network } from '../../hosted/linux/outside.js';
-import { errnoOf, hasProc, O_PATH, toStatus } from '../host-file.js';
+import { attempt, errnoOf, hasProc, O_PATH, toStatus } from '../host-file.js';
 import { plain } from './files.js';
 
 /** How long the end of a run waits for a peer to take what has been sent. */
@@ -83,7 +85,24 @@ async function listenAtPath(
   }
 }
 
+function interfaces(): Interface[] {
+  return Object.entries(attempt(networkInterfaces)).map(([name, addresses = []], place) => ({
+    name,
+    index:
+      unlessFailing(() => Number(attempt(() => fs.readFileSync(`/sys/class/net/${name}/ifindex`, 'latin1')))) ??
+      place + 1,
+    isLoopback: addresses[0].internal,
+    hardware: addresses[0].mac.split(':').map((pair) => parseInt(pair, 16)),
+    addresses: addresses.map(({ address, cidr }) => ({
+      address: parseAddress(address, 0),
+      prefix: Number(cidr?.split('/')[1] ?? 0),
+    })),
+  }));
+}
+
 export const NETWORK: Network = {
+  interfaces,
+
   listen: (address, ipv6Only, accept) =>
     refusable(async (): Promise<HostPort> => {
       const server = net.createServer({ allowHalfOpen: true, noDelay: true }, (socket) => accept(connected(socket)));

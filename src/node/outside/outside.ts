@@ -2,13 +2,14 @@
 import /* defer */ * as childProcess from 'node:child_process';
 import * as fs from 'node:fs';
 import type { Socket } from 'node:net';
-import { constants, hostname, release, tmpdir } from 'node:os';
+import { constants, getPriority, hostname, release, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fail, unlessFailing } from '../../hosted/errno.js';
 import type { OpenOptions } from '../../hosted/host-files.js';
 import type { Settings } from '../../hosted/linux/files/termios.js';
 import { USUAL_CREDENTIALS, type Credentials } from '../../hosted/linux/identity.js';
 import type { HostProgram, HostStream, Inherited, Launch, Network, Outside } from '../../hosted/linux/outside.js';
+import { Resource, USUAL_STACK, type Limit } from '../../hosted/linux/resources.js';
 import { decodeName } from '../../hosted/names.js';
 import { attempt, hasProc } from '../host-file.js';
 import { describedBy } from './cursor.js';
@@ -56,10 +57,24 @@ function ownCredentials(): Credentials {
   return { user: [process.getuid(), user, user], group: [process.getgid!(), group, group], groups: listed };
 }
 
+/** The limits that `ulimit` has set and that mean the same to a guest. As under QEMU, the stack's counts only if it is more than usual. */
+function ownLimits(): Outside['limits'] {
+  const text = hasProc ? fs.readFileSync('/proc/self/limits', 'latin1') : '';
+  const limits: Record<number, Limit> = {};
+  const names = { 'file size': Resource.fileSize, 'stack size': Resource.stack, 'core file size': Resource.core };
+  for (const [name, resource] of Object.entries(names)) {
+    const values = new RegExp(`^Max ${name} +(\\w+) +(\\w+)`, 'm').exec(text)?.slice(1);
+    const [soft, hard] = values?.map((value) => (value === 'unlimited' ? Infinity : Number(value))) ?? [];
+    if (values && (resource !== Resource.stack || soft > USUAL_STACK)) limits[resource] = [soft, hard];
+  }
+  return limits;
+}
+
 export class NodeOutside implements Outside {
   readonly files = new WholeHostFiles();
   readonly identity: Outside['identity'];
   readonly credentials = ownCredentials();
+  readonly limits = ownLimits();
   readonly names = { node: hostname(), release: process.platform === 'linux' ? release() : '6.1.0' };
   readonly inherited: Inherited[];
   private acting: Credentials | undefined = this.credentials;
@@ -83,6 +98,7 @@ export class NodeOutside implements Outside {
       group: group || process.pid,
       session: session || process.pid,
       umask,
+      nice: getPriority(),
     };
   }
 

@@ -8,6 +8,7 @@ import { createPipe } from '../files/pipes.js';
 import type { Process } from '../process.js';
 import { fcntl, setFlags } from './fcntl.js';
 import { flock } from './locks.js';
+import { controlSocket } from './socket-options.js';
 import { controlTerminal } from './terminals.js';
 
 const Ioctl = { FIONREAD: 0x467f, FIOCLEX: 0x6601, FIONCLEX: 0x6602, FIOASYNC: 0x667d, FIONBIO: 0x667e } as const;
@@ -32,6 +33,7 @@ function ioctl(process: Process, fd: number, request: number, argument: number):
       memory.setWords(argument, [operationsOf(process, description).available?.() ?? fail('ENOTTY')]);
       return 0;
     default:
+      if (description.kind === 'socket') return controlSocket(process, description, request >>> 0, argument);
       return controlTerminal(process, description, request >>> 0, argument);
   }
 }

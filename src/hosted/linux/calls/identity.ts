@@ -1,8 +1,9 @@
 // Users and groups. Only a process whose effective user is root may become just anybody.
 import { fail } from '../../errno.js';
-import type { Ids } from '../identity.js';
+import { LAST_CAPABILITY, type Ids } from '../identity.js';
 import type { Process } from '../process.js';
 import type { Calls } from '../call.js';
+import { processNamed } from './processes.js';
 
 const MOST_GROUPS = 0x1_0000;
 
@@ -41,7 +42,33 @@ function callsOn(kind: Kind, suffix: string): Calls {
   };
 }
 
+const LATEST_VERSION = 0x2008_0522;
+
+/** How many words each set of capabilities has, by the version in `struct __user_cap_header_struct`. */
+const CAPABILITY_WORDS: Readonly<Record<number, number>> = { 0x1998_0330: 1, 0x2007_1026: 2, [LATEST_VERSION]: 2 };
+
+/** For each word: the effective, permitted and inheritable capabilities. Root has them all, and nobody else any. */
+function capabilitiesOf(caller: Process, header: number): number[] {
+  const [version, pid] = caller.memory.words(header, 2);
+  if (!CAPABILITY_WORDS[version]) caller.memory.setWords(header, [LATEST_VERSION]);
+  if (!CAPABILITY_WORDS[version] || pid < 0) fail('EINVAL');
+  const { isPrivileged, state } = processNamed(caller, pid);
+  const all = [~0, 2 ** (LAST_CAPABILITY - 31) - 1].slice(0, CAPABILITY_WORDS[version]);
+  return all.flatMap((word) => [isPrivileged ? word : 0, state.credentials.user.includes(0) ? word : 0, 0]);
+}
+
 export const identityCalls: Calls = {
+  capget(process, header, data) {
+    // With no room for them, it only asks which version to use.
+    if (data === 0 && !CAPABILITY_WORDS[process.memory.word(header)]) process.memory.setWords(header, [LATEST_VERSION]);
+    process.memory.setOptional(data, capabilitiesOf(process, header));
+    return 0;
+  },
+  // They cannot be given up one by one.
+  capset(process, header, data) {
+    const held = capabilitiesOf(process, header);
+    return process.memory.words(data, held.length).every((word, n) => word === held[n]) ? 0 : fail('EPERM');
+  },
   ...callsOn('user', 'uid'),
   ...callsOn('group', 'gid'),
   getgroups({ state, memory }, size, address) {

@@ -43,7 +43,9 @@ export const CALLS: Calls = {
 // prettier-ignore
 const LATER_NAMES = new RegExp(`^(${[
   'fork', 'execve(at)?', '(epoll|inotify|pidfd|signalfd|timerfd|memfd|sched_rr|clock_settime).*', '(vm)?splice', 'tee', 'nice',
-  'personality', 'get_robust_list', 'set(timeofday|hostname|domainname)', 'chroot', 'mount', 'umount2',
+  'personality', 'get_robust_list', 'set(timeofday|hostname|domainname)', 'chroot', 'u?mount2?', 'stime',
+  'pivot_root', 'swap(on|off)', 'reboot', 'acct', 'vhangup', 'syslog', '.*_module', 'unshare', '(cap|ioprio_)[gs]et',
+  'sysmips', 'sig(procmask|pending)', 'process_vm_.*',
 ].join('|')})$`);
 
 /** Whether the first release failed a call with ENOSYS, as a replay of one of its recordings must. */

@@ -217,10 +217,11 @@ export const memoryCalls: Calls = {
     return 0;
   },
   madvise(process, address, length, advice) {
-    const [MADV_DONTNEED, MADV_WIPEONFORK, MADV_KEEPONFORK, LAST_ADVICE] = [4, 18, 19, 25];
+    const [MADV_DONTNEED, MADV_REMOVE, MADV_WIPEONFORK, MADV_KEEPONFORK, LAST_ADVICE] = [4, 9, 18, 19, 25];
     // A library that is refused wiping on fork finds another way to notice one.
     if (advice >>> 0 > LAST_ADVICE || [5, 6, 7, MADV_WIPEONFORK, MADV_KEEPONFORK].includes(advice)) fail('EINVAL');
     const [start, end] = mappedPages(process, address, length);
+    if (advice === MADV_REMOVE) fail('EOPNOTSUPP');
     if (advice === MADV_DONTNEED) process.space.pages.drop(start, end);
     return 0;
   },
@@ -238,7 +239,7 @@ export const memoryCalls: Calls = {
   mlock: lock,
   mlock2: lock,
   munlock: lock,
-  mlockall: succeed,
+  mlockall: (_, flags) => (flags & 3 && !(flags & ~7) ? 0 : fail('EINVAL')),
   munlockall: succeed,
   // The engine notices stores to code by itself.
   cacheflush: succeed,

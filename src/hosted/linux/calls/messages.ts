@@ -1,13 +1,14 @@
 // Sending and receiving on sockets.
-import { concatenate } from '../../../machine/bytes.js';
 import { CallError, fail, unlessFailing } from '../../errno.js';
 import { Open, type Description } from '../files/file.js';
 import { brokenPipe } from '../files/pipes.js';
 import { sizeOf } from '../files/queue.js';
 import { Family, readAddress, writeAddress, type Address } from '../net/addresses.js';
-import { ensureBound, findUnix, optionKey, SOL_SOCKET } from '../net/binding.js';
-import { SOCKET_CAPACITY, SocketType, type Socket } from '../net/sockets.js';
-import { receive, send, type Received } from '../net/transfer.js';
+import { ensureBound, findUnix } from '../net/binding.js';
+import { readControl, usualAncillary, writeControl } from '../net/control.js';
+import { Level, Option, optionOf } from '../net/options.js';
+import { SOCKET_CAPACITY, SocketType, type Ancillary, type Socket } from '../net/sockets.js';
+import { markUrgent, receive, receiveUrgent, send, type Received } from '../net/transfer.js';
 import type { Process } from '../process.js';
 import { gather, MAX_PIPED, scatter, usable, vectors, type Buffers } from './buffers.js';
 import { endOfSleep, sleepOn, type Blocked, type Call, type Calls, type Outcome } from '../call.js';
@@ -18,14 +19,8 @@ const Message = {
   closeOnExec: 0x4000_0000,
 } as const;
 
-export const Timeout = { send: 0x1005, receive: 0x1006 } as const;
-
-const SCM_RIGHTS = 1;
-const MOST_RIGHTS = 253;
-const LONGEST_CONTROL = 0x5000;
-
-/** The sizes of `struct cmsghdr` and `struct mmsghdr`. */
-const [CONTROL_HEADER, MULTIPLE_HEADER] = [12, 32];
+/** The size of `struct mmsghdr`. */
+const MULTIPLE_HEADER = 32;
 
 export function socketAt({ descriptors, kernel }: Process, fd: number): [Socket, Description] {
   const description = descriptors.usable(fd);
@@ -36,7 +31,7 @@ export function socketAt({ descriptors, kernel }: Process, fd: number): [Socket,
 export function awaitSocket(process: Process, fd: number, option: number, flags = 0): Blocked {
   const [socket, description] = socketAt(process, fd);
   const now = process.machine.clock.now();
-  const until = endOfSleep(process, () => now + (socket.options[optionKey(SOL_SOCKET, option)]?.[0] || Infinity));
+  const until = endOfSleep(process, () => now + (optionOf(socket, Level.socket, option) || Infinity));
   if (description.flags & Open.nonBlocking || flags & Message.dontWait || now >= until) fail('EAGAIN');
   return sleepOn(socket.key, until === Infinity, { until });
 }
@@ -52,20 +47,22 @@ export function receiveInto(
 ): Outcome {
   const [socket, description] = socketAt(process, fd);
   const total = totalOf(buffers);
-  if (flags & Message.outOfBand) fail('EINVAL');
   const { wait } = process.scheduler.current;
   const before = (wait && wait.progress) || 0;
   const wantsAll =
     flags & Message.waitAll &&
     socket.type === SocketType.stream &&
+    !(flags & Message.outOfBand) &&
     !(description.flags & Open.nonBlocking || flags & (Message.dontWait | Message.peek));
-  const received = receive(process, socket, total - before, (flags & Message.peek) !== 0);
+  const keeps = (flags & Message.peek) !== 0;
+  const received =
+    flags & Message.outOfBand ? receiveUrgent(socket, total, keeps) : receive(process, socket, total - before, keeps);
   const progress = before + (received?.data.length ?? 0);
   try {
     if (received) scatter(process, buffers, received.data, before);
     if (received && (!wantsAll || progress === total || received.length === 0 || received.rights.length > 0))
       return before + finish(received);
-    const blocked = awaitSocket(process, fd, Timeout.receive, flags);
+    const blocked = awaitSocket(process, fd, Option.receiveTimeout, flags);
     const ready = sizeOf(socket.queue) > 0 || socket.hasEnded;
     return progress === 0 ? blocked : { wait: { ...blocked.wait, progress, ready }, interrupted: () => progress };
   } catch (error) {
@@ -82,12 +79,13 @@ export function sendFrom(
   buffers: Buffers,
   flags: number,
   to?: Address,
-  rights: number[] = [],
+  given?: Ancillary,
 ): Outcome {
   const [socket] = socketAt(process, fd);
   const total = totalOf(buffers);
   const isDatagram = socket.type === SocketType.datagram;
-  if (flags & Message.outOfBand) fail('EOPNOTSUPP');
+  const ancillary = given ?? usualAncillary(process, socket);
+  if (flags & Message.outOfBand && socket.type !== SocketType.stream) fail('EOPNOTSUPP');
   if (to && isDatagram && socket.family !== Family.unix && to.family !== Family.inet && to.family !== socket.family)
     fail('EAFNOSUPPORT');
   const binding = isDatagram ? ensureBound(process, socket) : undefined;
@@ -109,11 +107,13 @@ export function sendFrom(
         progress,
         socket.type === SocketType.stream ? MAX_PIPED : SOCKET_CAPACITY + 1,
       );
-      const count = send(process, socket, data, target, progress === 0 ? rights : []);
+      const count = send(process, socket, data, target, progress === 0 ? ancillary : { ...ancillary, rights: [] });
       if (count === undefined) break;
-      if ((progress += count) === total) return total;
+      if ((progress += count) < total) continue;
+      if (flags & Message.outOfBand && total > 0) markUrgent(process, socket);
+      return total;
     }
-    const blocked = awaitSocket(process, fd, Timeout.send, flags);
+    const blocked = awaitSocket(process, fd, Option.sendTimeout, flags);
     return progress === 0 ? blocked : { wait: { ...blocked.wait, progress }, interrupted: () => progress };
   } catch (error) {
     if (!(error instanceof CallError)) throw error;
@@ -123,58 +123,33 @@ export function sendFrom(
   }
 }
 
-function readRights({ memory, descriptors }: Process, at: number, length: number): number[] {
-  if (length >>> 0 > LONGEST_CONTROL) fail('ENOBUFS');
-  const rights = [];
-  for (let offset = 0; offset + CONTROL_HEADER <= length;) {
-    const [size, level, type] = memory.words(at + offset, 3);
-    if (size < CONTROL_HEADER || offset + size > length) fail('EINVAL');
-    if (level === SOL_SOCKET && type === SCM_RIGHTS) {
-      rights.push(
-        ...memory
-          .words(at + offset + CONTROL_HEADER, (size - CONTROL_HEADER) >> 2)
-          .map((fd) => descriptors.get(fd).key),
-      );
-    }
-    offset += (size + 3) & ~3;
-  }
-  return rights.length > MOST_RIGHTS ? fail('EINVAL') : rights;
-}
-
 const sendmsg: Call = (process, fd, header, flags) => {
   const [socket] = socketAt(process, fd);
   const [name, nameLength, list, count, control, controlLength] = process.memory.words(header, 6);
   const { buffers } = usable(process, vectors(process, list, count), 'load');
   const to = name && nameLength ? readAddress(process.memory, name, nameLength) : undefined;
-  const rights = readRights(process, control, controlLength);
-  return sendFrom(process, fd, buffers, flags, to, socket.family === Family.unix ? rights : []);
+  return sendFrom(process, fd, buffers, flags, to, readControl(process, socket, control, controlLength));
 };
 
 const recvmsg: Call = (process, fd, header, flags) => {
-  const { memory, descriptors } = process;
-  socketAt(process, fd);
+  const { memory } = process;
+  const [socket] = socketAt(process, fd);
   const [name, , list, count, control, room] = memory.words(header, 6);
-  return receiveInto(
-    process,
-    fd,
-    usable(process, vectors(process, list, count), 'store').buffers,
-    flags,
-    (received) => {
-      const { data, length, from, rights } = received;
-      if (name) writeAddress(memory, from || undefined, name, header + 4);
-      const fitting = rights.slice(0, Math.max(0, (room - CONTROL_HEADER) >> 2));
-      const fds = fitting.flatMap(
-        (key) => unlessFailing(() => descriptors.put(key, (flags & Message.closeOnExec) !== 0)) ?? [],
-      );
-      const size = fds.length > 0 ? CONTROL_HEADER + 4 * fds.length : 0;
-      if (size) memory.write(control, concatenate([memory.encode([size, SOL_SOCKET, SCM_RIGHTS]), memory.encode(fds)]));
-      memory.setWords(header + 20, [
-        size,
-        (length > data.length ? Message.cut : 0) | (fds.length < rights.length ? Message.controlCut : 0),
-      ]);
-      return flags & Message.cut ? length : data.length;
-    },
-  );
+  const { buffers } = usable(process, vectors(process, list, count), 'store');
+  return receiveInto(process, fd, buffers, flags, (received) => {
+    const { data, length, from } = received;
+    if (name) writeAddress(memory, from || undefined, name, header + 4);
+    const { size, isCut } = writeControl(
+      process,
+      socket,
+      received,
+      [control, room],
+      (flags & Message.closeOnExec) !== 0,
+    );
+    const cuts = (length > data.length ? Message.cut : 0) | (isCut ? Message.controlCut : 0);
+    memory.setWords(header + 20, [size, cuts | (flags & Message.outOfBand)]);
+    return flags & Message.cut ? length : data.length;
+  });
 };
 
 /** `sendmmsg` and `recvmmsg`. Only the first message is waited for. */

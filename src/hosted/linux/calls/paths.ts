@@ -7,7 +7,7 @@ import { isWithin } from '../../namespace.js';
 import { Open } from '../files/file.js';
 import { open } from '../files/opening.js';
 import { At, AT_FDCWD, pathAt, wayTo } from '../files/paths.js';
-import { atPlace, locate, nameOf, workingPath, type Place } from '../files/special.js';
+import { atPlace, locate, nameOf, pathOfFile, workingPath, type Place } from '../files/special.js';
 import type { Process } from '../process.js';
 import type { Calls } from '../call.js';
 
@@ -132,7 +132,10 @@ function symlinkat(process: Process, target: number, at: number, address: number
 
 function readlinkat(process: Process, at: number, address: number, buffer: number, size: number): number {
   if (size <= 0) fail('EINVAL');
-  const text = atPlace(process, pathAt(process, at, address), false, (place) => {
+  // An empty path means a link that was opened with O_PATH.
+  const link = at !== AT_FDCWD && process.memory.path(address) === '' && process.descriptors.get(at);
+  const path = link && link.kind === 'path' ? pathOfFile(process, link.file) : pathAt(process, at, address);
+  const text = atPlace(process, path, false, (place) => {
     if (typeof place === 'string') return process.fileSystem.readLink(place);
     return place.is === 'link' ? place.text : fail('EINVAL');
   });

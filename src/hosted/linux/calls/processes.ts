@@ -5,6 +5,7 @@ import { encodeName } from '../../names.js';
 import { execute } from '../exec.js';
 import { childInfo, CONTINUED, exit, fork, leaveThread } from '../family.js';
 import { Open } from '../files/file.js';
+import { membersOf } from '../groups.js';
 import { MAX_ARGUMENT_BYTES } from '../loader.js';
 import { zeros, type UserMemory } from '../user-memory.js';
 import type { Process } from '../process.js';
@@ -45,9 +46,15 @@ function clone(
   const isThread = (flags & SHARED_BY_THREADS) === SHARED_BY_THREADS;
   if (!isThread && kernel.options.linuxCalls === 1) kernel.unsupported('fork');
   // As under QEMU, a process shares nothing with another but, at most, its memory.
-  const unshareable = Clone.folder | Clone.files | Clone.handlers | Clone.thread | Clone.parent | Clone.pidfd;
+  const unshareable = Clone.folder | Clone.files | Clone.handlers | Clone.thread | Clone.parent;
   if (flags & Clone.namespaces || (!isThread && (flags & unshareable || (flags & Clone.signal) > LAST_SIGNAL)))
     fail('EINVAL');
+
+  if (flags & Clone.pidfd && (isThread || flags & Clone.parentSetId)) fail('EINVAL');
+  if (flags & Clone.pidfd) {
+    process.descriptors.checkRoom();
+    memory.check(parentId, 4, 'store');
+  }
 
   const parent = cpu.saveContext();
   cpu.gpr[V0] = cpu.gpr[A3] = 0;
@@ -62,9 +69,13 @@ function clone(
   if (flags & Clone.parentSetId) unlessFailing(() => memory.setWords(parentId, [thread.id]));
   if (flags & Clone.childSetId) unlessFailing(() => child.memory.setWords(childId, [thread.id]));
   if (isThread) return thread.id;
+  if (flags & Clone.pidfd) memory.setWords(parentId, [describeProcess(process, child.id, 0)]);
   Object.assign(child.state, { exitSignal: flags & Clone.signal, holdsParent: (flags & Clone.vfork) !== 0 });
   return awaitVfork(process, child.id);
 }
+
+const describeProcess = ({ descriptors }: Process, pid: number, flags: number): number =>
+  descriptors.add({ kind: 'process', pid }, flags | Open.readWrite | Open.closeOnExec);
 
 function awaitVfork({ kernel }: Process, child: number): Outcome {
   return kernel.find(child)?.state.holdsParent
@@ -171,6 +182,13 @@ export function processNamed(process: Process, id: number): Process {
   return id === 0 ? process : (kernel.find(id) ?? kernel.process(scheduler.find(id).pid));
 }
 
+/** Returns the other process, if the caller may use its memory and its descriptors. */
+export function mayInspect(caller: Process, other: Process): Process {
+  if (!other.state.space) fail('ESRCH');
+  const isSameUser = other.state.credentials.user.every((id) => id === caller.state.credentials.user[0]);
+  return caller === other || caller.isPrivileged || isSameUser ? other : fail('EPERM');
+}
+
 function setpgid(process: Process, pid: number, wanted: number): number {
   if (wanted < 0) fail('EINVAL');
   const target = processNamed(process, pid);
@@ -182,9 +200,7 @@ function setpgid(process: Process, pid: number, wanted: number): number {
     if (state.hasExecuted) fail('EACCES');
   }
   if (group === state.group && target.id === process.kernel.firstId) return 0;
-  const isThere = process.kernel
-    .all()
-    .some((other) => other.state.group === group && other.state.session === state.session);
+  const isThere = membersOf(process.kernel, group).some((other) => other.state.session === state.session);
   if (state.session === target.id || (group !== target.id && !isThere)) fail('EPERM');
   state.group = group;
   return 0;
@@ -212,10 +228,13 @@ export const processCalls: Calls = {
   wait4,
   waitpid: (process, pid, address, flags) => wait4(process, pid, address, flags, 0),
   waitid,
-  pidfd_open({ kernel, descriptors }, pid, flags) {
+  pidfd_open(process, pid, flags) {
     if (pid <= 0 || flags & ~Open.nonBlocking) fail('EINVAL');
-    if (!kernel.find(pid)) fail('ESRCH');
-    return descriptors.add({ kind: 'process', pid }, flags | Open.readWrite | Open.closeOnExec);
+    return process.kernel.find(pid) ? describeProcess(process, pid, flags) : fail('ESRCH');
+  },
+  pidfd_getfd(process, fd, wanted, flags) {
+    const other = flags ? fail('EINVAL') : (process.kernel.find(pidOf(process, fd)) ?? fail('ESRCH'));
+    return process.descriptors.put(mayInspect(process, other).descriptors.get(wanted).key, true);
   },
   getpid: ({ id }) => id,
   getppid: ({ state }) => state.parent,
@@ -224,7 +243,7 @@ export const processCalls: Calls = {
   getsid: (process, pid) => processNamed(process, pid).state.session,
   setpgid,
   setsid({ kernel, state, id }) {
-    if (kernel.all().some((other) => other.state.group === id)) fail('EPERM');
+    if (membersOf(kernel, id).length > 0) fail('EPERM');
     return (state.group = state.session = id);
   },
   // The C library asks for this and does without, so it is not worth a warning.

@@ -6,7 +6,14 @@ import type { Process } from '../process.js';
 import type { Thread } from '../scheduler.js';
 import { isOnSignalStack, leaveHandler, signalStackWords, StackFlag } from '../signal-frame.js';
 import { Cause, isCatchable, LAST_SIGNAL, setFromWords, setToWords, Signal, union } from '../signal-numbers.js';
-import { signalInfoWords, SIGSET_WORDS, signalName, type SignalInfo, type SignalSet } from '../signal-numbers.js';
+import {
+  FIRST_REAL_TIME,
+  signalInfoWords,
+  SIGSET_WORDS,
+  signalName,
+  type SignalInfo,
+  type SignalSet,
+} from '../signal-numbers.js';
 import { sentBy } from '../signals.js';
 import { TIMESPEC, TIMESPEC64, type TimeFormat } from '../time.js';
 import { endOfSleep, NO_RETURN, type Call, type Calls } from '../call.js';
@@ -159,7 +166,16 @@ export const signalCalls: Calls = {
   rt_sigaction: sigaction,
   sigaction: (process, signal, wanted, previous) => sigaction(process, signal, wanted, previous, SIGSET_BYTES),
   rt_sigprocmask: sigprocmask,
+  sigprocmask(process, how, address, previous) {
+    // It sets only the first word of the mask.
+    const thread = process.scheduler.current;
+    const later = thread.blocked.filter((signal) => signal > FIRST_REAL_TIME);
+    sigprocmask(process, how, address, previous, SIGSET_BYTES);
+    thread.blocked = [...thread.blocked.filter((signal) => signal <= FIRST_REAL_TIME), ...later];
+    return 0;
+  },
   rt_sigpending: sigpending,
+  sigpending,
   rt_sigsuspend: sigsuspend,
   sigsuspend: (process, mask) => sigsuspend(process, mask, SIGSET_BYTES),
   rt_sigtimedwait: sigtimedwait(TIMESPEC),

@@ -1,53 +1,41 @@
-// Making, connecting and configuring sockets.
-import { ERRNO, fail } from '../../errno.js';
+// Making and connecting sockets.
+import { fail } from '../../errno.js';
+import { sleepOn, type Call, type Calls, type Outcome } from '../call.js';
 import { Open } from '../files/file.js';
-import {
-  Family,
-  isAny,
-  isLocal,
-  loopback,
-  readAddress,
-  seenBy,
-  unmapped,
-  unnamed,
-  writeAddress,
-} from '../net/addresses.js';
-import type { Address } from '../net/addresses.js';
-import { bind, ensureBound, findUnix, optionKey, SOL_SOCKET } from '../net/binding.js';
-import { SOCKET_CAPACITY, SocketType, type Socket } from '../net/sockets.js';
+import { AT_FDCWD, resolveAt } from '../files/paths.js';
+import { Family, isAny, isLocal, loopback, readAddress, seenBy, unmapped, unnamed } from '../net/addresses.js';
+import { writeAddress, type Address } from '../net/addresses.js';
+import { bind, ensureBound, findUnix } from '../net/binding.js';
+import { Option } from '../net/options.js';
+import { protocolOf, SocketType, type Socket } from '../net/sockets.js';
 import { raiseError } from '../net/transfer.js';
 import type { Process } from '../process.js';
-import { TIMEVAL } from '../time.js';
-import { sleepOn, type Call, type Calls, type Outcome } from '../call.js';
-import { awaitSocket, messageCalls, socketAt, Timeout } from './messages.js';
-import { AT_FDCWD, resolveAt } from '../files/paths.js';
+import { awaitSocket, messageCalls, socketAt } from './messages.js';
+import { socketOptionCalls } from './socket-options.js';
 
 const FLAGS = Open.nonBlocking | Open.closeOnExec;
-const Protocol = { ip: 0, tcp: 6, udp: 17, ipv6: 41 } as const;
+const SOCK_RAW = 3;
 const SOMAXCONN = 4096;
-
-// prettier-ignore
-const Option = {
-  linger: 0x80, sendBuffer: 0x1001, receiveBuffer: 0x1002, error: 0x1007, type: 0x1008, isListening: 0x1009,
-  protocol: 0x1028, domain: 0x1029, peerCredentials: 18, receiveTimeout64: 66, sendTimeout64: 67,
-} as const;
-
-function protocolOf({ family, type }: Pick<Socket, 'family' | 'type'>): number {
-  return family === Family.unix ? 0 : type === SocketType.stream ? Protocol.tcp : Protocol.udp;
-}
 
 function create({ kernel, id, state }: Process, family: number, typeAndFlags: number, protocol: number): Socket {
   const type = typeAndFlags & ~FLAGS;
   if (type < 1 || type > 10) fail('EINVAL');
+  const maker = [id, state.credentials.user[1], state.credentials.group[1]];
+  // Told that a sandbox has only a loopback, `getaddrinfo` would leave out the addresses of that too.
+  if (family === Family.netlink && kernel.outside) {
+    if (type !== SOCK_RAW && type !== SocketType.datagram) fail('ESOCKTNOSUPPORT');
+    return protocol === 0 ? kernel.sockets.create(family, SocketType.datagram, maker) : fail('EPROTONOSUPPORT');
+  }
   if (family !== Family.unix && family !== Family.inet && family !== Family.inet6) fail('EAFNOSUPPORT');
-  if (
-    type !== SocketType.stream &&
-    type !== SocketType.datagram &&
-    (type !== SocketType.packets || family !== Family.unix)
-  )
-    fail('ESOCKTNOSUPPORT');
+  if (type === SOCK_RAW && family !== Family.unix) fail('EPERM');
+  const types: number[] = [
+    SocketType.stream,
+    SocketType.datagram,
+    ...(family === Family.unix ? [SocketType.packets] : []),
+  ];
+  if (!types.includes(type)) fail('ESOCKTNOSUPPORT');
   if (protocol !== 0 && protocol !== protocolOf({ family, type })) fail('EPROTONOSUPPORT');
-  return kernel.sockets.create(family, type, [id, state.credentials.user[1], state.credentials.group[1]]);
+  return kernel.sockets.create(family, type, maker);
 }
 
 const describe = ({ descriptors }: Process, { key }: Socket, flags: number): number =>
@@ -85,7 +73,7 @@ function connect(process: Process, fd: number, address: number, length: number):
       : undefined;
   if (listener?.phase === 'listening') {
     if (listener.waiting.length > (isUnix ? listener.backlog : SOMAXCONN))
-      return { ...awaitSocket(process, fd, Timeout.send), wait: { files: 'other' } };
+      return { ...awaitSocket(process, fd, Option.sendTimeout), wait: { files: 'other' } };
     const { family } = unmapped(to);
     const accepted = sockets.admit(
       listener,
@@ -122,7 +110,7 @@ const accept4: Call = (process, fd, address, lengthAt, flags) => {
   const [listener] = socketAt(process, fd);
   if (listener.type === SocketType.datagram) fail('EOPNOTSUPP');
   if (flags & ~FLAGS || listener.phase !== 'listening') fail('EINVAL');
-  if (listener.waiting.length === 0) return awaitSocket(process, fd, Timeout.receive);
+  if (listener.waiting.length === 0) return awaitSocket(process, fd, Option.receiveTimeout);
   const socket = sockets.get(listener.waiting[0]);
   if (address) writeAddress(process.memory, socket.peer || undefined, address, lengthAt);
   const accepted = describe(process, socket, flags);
@@ -150,65 +138,6 @@ function shutdown(process: Process, fd: number, how: number): number {
   return 0;
 }
 
-/** Of the options that have no effect here, a socket remembers this many. */
-const MOST_OPTIONS = 64;
-
-function checkOption(socket: Socket, level: number, name: number): void {
-  const levels: number[] =
-    socket.family === Family.unix
-      ? []
-      : [Protocol.ip, protocolOf(socket), ...(socket.family === Family.inet6 ? [Protocol.ipv6] : [])];
-  if (level !== SOL_SOCKET && !levels.includes(level))
-    fail(socket.family === Family.unix ? 'EOPNOTSUPP' : 'ENOPROTOOPT');
-  // The C library then falls back on the options with a 32-bit time.
-  const isWideTimeout = level === SOL_SOCKET && (name === Option.receiveTimeout64 || name === Option.sendTimeout64);
-  if (isWideTimeout || name >>> 0 > 0x1100) fail('ENOPROTOOPT');
-}
-
-const isTimeout = (level: number, name: number): boolean =>
-  level === SOL_SOCKET && (name === Timeout.send || name === Timeout.receive);
-
-const setsockopt: Call = (process, fd, level, name, address, length) => {
-  const { memory } = process;
-  const [socket] = socketAt(process, fd);
-  checkOption(socket, level, name);
-  const isPair = isTimeout(level, name) || (level === SOL_SOCKET && name === Option.linger);
-  if (length < (isPair ? 8 : level === Protocol.ip ? 1 : 4)) fail('EINVAL');
-  let value = length < 4 ? [...memory.read(address, 1)] : memory.words(address, isPair ? 2 : 1);
-  if (isTimeout(level, name))
-    value = [value[1] >>> 0 >= 1e6 ? fail('EDOM') : Math.max(0, value[0] * 1e9 + value[1] * 1e3)];
-  if (level === SOL_SOCKET && (name === Option.sendBuffer || name === Option.receiveBuffer))
-    value = [2 * Math.min(value[0] >>> 0, SOCKET_CAPACITY)];
-  if (Object.keys(socket.options).length >= MOST_OPTIONS) fail('ENOBUFS');
-  socket.options[optionKey(level, name)] = value;
-  return 0;
-};
-
-const getsockopt: Call = (process, fd, level, name, address, lengthAt) => {
-  const { memory } = process;
-  const [socket] = socketAt(process, fd);
-  checkOption(socket, level, name);
-  const room = memory.word(lengthAt);
-  if (room < 0) fail('EINVAL');
-  const known: Record<number, number[]> = {
-    [Option.type]: [socket.type],
-    [Option.domain]: [socket.family],
-    [Option.protocol]: [protocolOf(socket)],
-    [Option.isListening]: [Number(socket.phase === 'listening')],
-    [Option.error]: [socket.error ? ERRNO[socket.error] : 0],
-    [Option.peerCredentials]: socket.peerMaker,
-    [Option.linger]: [0, 0],
-    [Option.sendBuffer]: [SOCKET_CAPACITY],
-    [Option.receiveBuffer]: [SOCKET_CAPACITY],
-  };
-  const value = socket.options[optionKey(level, name)] ?? (level === SOL_SOCKET ? known[name] : undefined) ?? [0];
-  if (level === SOL_SOCKET && name === Option.error) socket.error = false;
-  const bytes = memory.encode(isTimeout(level, name) ? TIMEVAL.words(memory, value[0]) : value).subarray(0, room);
-  memory.write(address, bytes);
-  memory.setWords(lengthAt, [bytes.length]);
-  return 0;
-};
-
 /** In the order of `socketcall`'s first argument, from 1. */
 // prettier-ignore
 const MULTIPLEXED = [
@@ -218,6 +147,7 @@ const MULTIPLEXED = [
 
 export const socketCalls: Calls = {
   ...messageCalls,
+  ...socketOptionCalls,
   socket(process, family, type, protocol) {
     process.descriptors.checkRoom();
     return describe(process, create(process, family, type, protocol), type);
@@ -225,7 +155,8 @@ export const socketCalls: Calls = {
   socketpair(process, family, type, protocol, address) {
     process.descriptors.checkRoom(2);
     process.memory.check(address, 8, 'store');
-    if (family === Family.inet || family === Family.inet6) fail('EOPNOTSUPP');
+    if (family !== Family.unix)
+      fail(Object.values<number>(Family).includes(family || -1) ? 'EOPNOTSUPP' : 'EAFNOSUPPORT');
     const [first, second] = [0, 1].map(() => create(process, family, type, protocol));
     process.kernel.sockets.join(first, second);
     process.memory.setWords(address, [describe(process, first, type), describe(process, second, type)]);
@@ -259,8 +190,6 @@ export const socketCalls: Calls = {
     0
   ),
   shutdown,
-  setsockopt,
-  getsockopt,
   socketcall(process, which, address) {
     const call = socketCalls[MULTIPLEXED[which - 1] ?? fail('EINVAL')];
     return call(process, ...process.memory.words(address, call.length - 1));

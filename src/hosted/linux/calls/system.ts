@@ -1,30 +1,31 @@
 // What a process may ask about itself and its machine.
 import { PAGE_SIZE } from '../../../machine/arena.js';
-import { utf8 } from '../../../machine/bytes.js';
 import { fail } from '../../errno.js';
 import { SYSTEM_NAMES } from '../identity.js';
 import { growStack } from '../loader.js';
 import type { Process } from '../process.js';
 import { MAX_DESCRIPTORS, Resource, type Limit } from '../resources.js';
-import { LAST_SIGNAL } from '../signal-numbers.js';
 import { SECOND } from '../time.js';
-import { zeros } from '../user-memory.js';
+import { padded, zeros } from '../user-memory.js';
 import type { Calls } from '../call.js';
+import { prctl } from './prctl.js';
 import { processNamed } from './processes.js';
 
 /** RLIM_INFINITY in the calls that have 32 bits for it. */
 const NARROW_INFINITY = 0x7fff_ffff;
 
 const UTSNAME_FIELD = 65;
-const THREAD_NAME_BYTES = 16;
 const MAX_RANDOM_BYTES = 0x1ff_ffff;
 
+const [CLONE_FS, CLONE_FILES, CLONE_SYSVSEM] = [0x200, 0x400, 0x4_0000];
+
+/** These would change the machine itself, which not even root may. */
 // prettier-ignore
-const Prctl = {
-  PR_SET_PDEATHSIG: 1, PR_GET_PDEATHSIG: 2, PR_GET_DUMPABLE: 3, PR_SET_DUMPABLE: 4, PR_SET_NAME: 15, PR_GET_NAME: 16,
-  PR_SET_CHILD_SUBREAPER: 36, PR_GET_CHILD_SUBREAPER: 37, PR_SET_NO_NEW_PRIVS: 38, PR_SET_FP_MODE: 45,
-  PR_GET_FP_MODE: 46,
-} as const;
+const FORBIDDEN = [
+  'settimeofday', 'stime', 'clock_settime', 'clock_settime64', 'sethostname', 'setdomainname', 'chroot', 'pivot_root',
+  'mount', 'umount', 'umount2', 'swapon', 'swapoff', 'reboot', 'acct', 'vhangup', 'syslog', 'init_module',
+  'finit_module', 'delete_module',
+];
 
 function limitOf({ state }: Process, resource: number): Limit {
   return state.limits[resource] ?? fail('EINVAL');
@@ -56,48 +57,6 @@ function prlimit(caller: Process, pid: number, resource: number, wanted: number,
   return 0;
 }
 
-function padded(text: string, size: number): Uint8Array {
-  const field = new Uint8Array(size);
-  field.set(utf8(text).subarray(0, size - 1));
-  return field;
-}
-
-function prctl(process: Process, option: number, argument: number): number {
-  const { memory, scheduler, cpu, state } = process;
-  switch (option) {
-    case Prctl.PR_SET_NAME:
-      scheduler.current.name = new TextDecoder().decode(memory.string(argument, THREAD_NAME_BYTES - 1));
-      return 0;
-    case Prctl.PR_GET_NAME:
-      memory.write(argument, padded(scheduler.current.name, THREAD_NAME_BYTES));
-      return 0;
-    // The dynamic loader picks the mode that suits all the libraries. Bit 0 is Status.FR.
-    case Prctl.PR_GET_FP_MODE:
-      return Number(cpu.wideFloats);
-    case Prctl.PR_SET_FP_MODE:
-      if (argument & ~1 || (process.threads.length > 1 && argument !== Number(cpu.wideFloats))) fail('EOPNOTSUPP');
-      cpu.wideFloats = argument === 1;
-      return 0;
-    case Prctl.PR_GET_DUMPABLE:
-      return 1;
-    case Prctl.PR_SET_PDEATHSIG:
-      state.orphanSignal = argument >>> 0 > LAST_SIGNAL ? fail('EINVAL') : argument;
-      return 0;
-    case Prctl.PR_SET_CHILD_SUBREAPER:
-      state.isReaper = argument !== 0;
-      return 0;
-    case Prctl.PR_GET_PDEATHSIG:
-    case Prctl.PR_GET_CHILD_SUBREAPER:
-      memory.setWords(argument, [option === Prctl.PR_GET_PDEATHSIG ? state.orphanSignal : Number(state.isReaper)]);
-      return 0;
-    case Prctl.PR_SET_DUMPABLE:
-    case Prctl.PR_SET_NO_NEW_PRIVS:
-      return 0;
-    default:
-      return fail('EINVAL');
-  }
-}
-
 function setNice(caller: Process, { state }: Process, nice: number): number {
   state.nice = nice < state.nice && !caller.isPrivileged ? fail('EACCES') : Math.max(-20, Math.min(nice, 19));
   return 0;
@@ -114,19 +73,25 @@ export const systemCalls: Calls = {
   setpriority: (process, which, who, nice) => setNice(process, prioritised(process, which, who), nice),
   nice: (process, change) => setNice(process, process, process.state.nice + change),
   personality: (_, wanted) => (wanted === -1 || (wanted & 0xff) === 0 ? 0 : fail('EINVAL')),
-  // Nobody may set these, or change what is mounted.
-  ...Object.fromEntries(
-    [
-      'settimeofday',
-      'clock_settime',
-      'clock_settime64',
-      'sethostname',
-      'setdomainname',
-      'chroot',
-      'mount',
-      'umount2',
-    ].map((name) => [name, () => fail('EPERM')]),
-  ),
+  ...Object.fromEntries(FORBIDDEN.map((name) => [name, () => fail('EPERM')])),
+  // Nothing here is shared that could be unshared, and there are no namespaces.
+  unshare: (_, flags) => (flags & ~(CLONE_FS | CLONE_FILES | CLONE_SYSVSEM) ? fail('EINVAL') : 0),
+  ioprio_get: (process, which, who) => prioritised(process, which - 1, who).state.settings?.ioPriority ?? 0,
+  ioprio_set(process, which, who, priority) {
+    const [REAL_TIME, IDLE] = [1, 3];
+    const { state } = prioritised(process, which - 1, who);
+    if (priority >>> 13 > IDLE) fail('EINVAL');
+    if (priority >>> 13 === REAL_TIME && !process.isPrivileged) fail('EPERM');
+    state.settings = { ...state.settings, ioPriority: priority };
+    return 0;
+  },
+  sysmips({ memory }, command, address, value) {
+    const [FLUSH_CACHE, MIPS_FIXADE, MIPS_ATOMIC_SET] = [3, 7, 2001];
+    if (command !== MIPS_ATOMIC_SET) return command === FLUSH_CACHE || command === MIPS_FIXADE ? 0 : fail('EINVAL');
+    const old = address & 3 ? fail('EINVAL') : memory.word(address);
+    memory.setWords(address, [value]);
+    return old;
+  },
   getrlimit(process, resource, address) {
     process.memory.setWords(
       address,

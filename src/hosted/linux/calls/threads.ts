@@ -2,10 +2,13 @@
 import { fail } from '../../errno.js';
 import { TIMESPEC, TIMESPEC64, type TimeFormat } from '../time.js';
 import { TIME_SLICE } from '../scheduler.js';
-import { succeed, type Call, type Calls } from '../call.js';
+import type { Call, Calls } from '../call.js';
 import { processNamed } from './processes.js';
 
 const SCHED_OTHER = 0;
+const SCHED_RESET_ON_FORK = 0x4000_0000;
+const BARRIERS = 0x1f;
+const FAIR_POLICIES = [SCHED_OTHER, 3, 5];
 const REAL_TIME_POLICIES = [1, 2];
 
 /** A call whose first argument names a thread, which must exist. */
@@ -51,7 +54,7 @@ export const threadCalls: Calls = {
     return 0;
   },
 
-  // There is one CPU, and one policy.
+  // There is one CPU, and every policy schedules alike.
   sched_getaffinity(process, id, size, mask) {
     const { memory } = process;
     processNamed(process, id);
@@ -64,10 +67,13 @@ export const threadCalls: Calls = {
     for (const address of [cpu, node]) memory.setOptional(address, [0]);
     return 0;
   },
-  sched_getscheduler: onThread(() => SCHED_OTHER),
-  sched_setscheduler: onThread(({ memory }, policy, address) => {
-    if (REAL_TIME_POLICIES.includes(policy)) fail('EPERM');
-    return policy >>> 0 > 6 || memory.word(address) !== 0 ? fail('EINVAL') : 0;
+  sched_getscheduler: onThread(({ state }) => state.settings?.policy ?? SCHED_OTHER),
+  sched_setscheduler: onThread(({ memory, state }, policy, address) => {
+    const [kind, priority] = [policy & ~SCHED_RESET_ON_FORK, memory.word(address || fail('EINVAL'))];
+    if (REAL_TIME_POLICIES.includes(kind)) fail(priority < 1 || priority > 99 ? 'EINVAL' : 'EPERM');
+    if (!FAIR_POLICIES.includes(kind) || priority !== 0) fail('EINVAL');
+    state.settings = { ...state.settings, policy };
+    return 0;
   }),
   sched_getparam: onThread(({ memory }, address) => (memory.setWords(address, [0]), 0)),
   sched_setparam: onThread(({ memory }, address) => (memory.word(address) === 0 ? 0 : fail('EINVAL'))),
@@ -75,7 +81,9 @@ export const threadCalls: Calls = {
   sched_rr_get_interval_time64: slice(TIMESPEC64),
   sched_get_priority_min: priorityBound(1),
   sched_get_priority_max: priorityBound(99),
-  membarrier: succeed,
+  // One CPU needs no barrier. Command 0 asks which of the others there are.
+  membarrier: (_, command, flags) =>
+    flags || command & ~BARRIERS || command & (command - 1) ? fail('EINVAL') : command ? 0 : BARRIERS,
 
   // The C library asks for this and does without, so it is not worth a warning.
   rseq: () => fail('ENOSYS'),

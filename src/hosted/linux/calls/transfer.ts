@@ -8,7 +8,8 @@ import { waitOn } from '../files/waiting.js';
 import type { Process } from '../process.js';
 import { gather, MAX_PIPED, scatter, usable, vectors, type Buffers } from './buffers.js';
 import { receiveInto, sendFrom } from './messages.js';
-import { endOfSleep, type Blocked, type Calls, type Outcome } from '../call.js';
+import { mayInspect, processNamed } from './processes.js';
+import { endOfSleep, type Blocked, type Call, type Calls, type Outcome } from '../call.js';
 
 /** The most that one call copies between descriptors. */
 const MAX_COPY = 0x10_0000;
@@ -77,6 +78,23 @@ function seek(process: Process, fd: number, offset: number, whence: number): num
   const description = process.descriptors.get(fd);
   const file = operationsOf(process, description);
   return file.seek ? file.seek(offset, whence) : fail(description.kind === 'path' ? 'EBADF' : 'ESPIPE');
+}
+
+/** `process_vm_readv`, and with `writes`, `process_vm_writev`. */
+function copyMemory(writes: boolean): Call {
+  return (process, pid, own, ownCount, others, otherCount, flags) => {
+    if (flags) fail('EINVAL');
+    const other = mayInspect(process, processNamed(process, pid || -1));
+    const sides = [
+      { process, buffers: vectors(process, own, ownCount) },
+      { process: other, buffers: vectors(process, others, otherCount) },
+    ];
+    const [from, to] = writes ? sides : sides.reverse();
+    const [source, sink] = [usable(from.process, from.buffers, 'load'), usable(to.process, to.buffers, 'store')];
+    const data = gather(from.process, source.buffers, 0, Math.min(source.total, sink.total));
+    scatter(to.process, sink.buffers, data);
+    return data.length;
+  };
 }
 
 /** A descriptor, and the address of a position that is used and advanced instead of its own; 0 for none. */
@@ -161,6 +179,8 @@ export const transferCalls: Calls = {
     read(process, fd, vectors(process, list, count), optionalPosition(high, low)),
   pwritev2: (process, fd, list, count, low, high) =>
     write(process, fd, vectors(process, list, count), optionalPosition(high, low)),
+  process_vm_readv: copyMemory(false),
+  process_vm_writev: copyMemory(true),
   sendfile: (process, to, from, pointer, length) => copy(process, [from, pointer], [to, 0], length, false),
   sendfile64: (process, to, from, pointer, length) => copy(process, [from, pointer], [to, 0], length),
   splice: (process, from, fromPointer, to, toPointer, length, flags) =>

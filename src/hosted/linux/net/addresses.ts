@@ -4,7 +4,7 @@ import { fail } from '../../errno.js';
 import { decodeName, encodeName } from '../../names.js';
 import type { UserMemory } from '../user-memory.js';
 
-export const Family = { none: 0, unix: 1, inet: 2, inet6: 10 } as const;
+export const Family = { none: 0, unix: 1, inet: 2, inet6: 10, netlink: 16 } as const;
 
 export interface Address {
   family: number;
@@ -19,10 +19,10 @@ const LONGEST = 128;
 const UNIX_BYTES = 110;
 
 export function unnamed(family: number): Address {
-  return { family, name: family === Family.unix ? '' : family === Family.inet ? ANY4 : ANY6, port: 0 };
+  return { family, name: family === Family.inet ? ANY4 : family === Family.inet6 ? ANY6 : '', port: 0 };
 }
 
-function bytesOf({ family, name }: Address): number[] {
+export function bytesOf({ family, name }: Address): number[] {
   if (family === Family.inet) return name.split('.').map(Number);
   return name.split(':').flatMap((group) => [parseInt(group, 16) >> 8, parseInt(group, 16) & 0xff]);
 }
@@ -102,11 +102,12 @@ export function writeAddress(memory: UserMemory, address: Address | undefined, a
   memory.setWords(lengthAt, [bytes.length]);
 }
 
-function encodeAddress(memory: UserMemory, address: Address): Uint8Array {
+export function encodeAddress(memory: UserMemory, address: Address): Uint8Array {
   const { family, name, port } = address;
   const head = memory.encode([memory.packHalves(family, 0)]).subarray(0, 2);
   if (family === Family.unix)
     return concatenate([head, encodeName(name === '' || name[0] === '\0' ? name : `${name}\0`)]);
+  if (family === Family.netlink) return memory.encode([memory.packHalves(family, 0), port, 0]);
   const [before, after] = family === Family.inet ? [0, 8] : [4, 4];
   const pieces = [head, Uint8Array.of(port >> 8, port), new Uint8Array(before), Uint8Array.from(bytesOf(address))];
   return concatenate([...pieces, new Uint8Array(after)]);

@@ -6,15 +6,11 @@ import { AT_FDCWD, resolveAt } from '../files/paths.js';
 import type { HostPort } from '../outside.js';
 import type { Process } from '../process.js';
 import { Family, isLocal, seenBy, unnamed, type Address } from './addresses.js';
+import { Level, Option, optionOf } from './options.js';
 import { SocketType, type Socket } from './sockets.js';
 import { raiseError } from './transfer.js';
 
-export const SOL_SOCKET = 0xffff;
-const [SO_REUSEADDR, SO_REUSEPORT] = [0x4, 0x200];
-
-export const optionKey = (level: number, name: number): number => (level & 0xffff) * 0x1_0000 + (name & 0xffff);
-
-const isSet = (socket: Socket, name: number): boolean => Boolean(socket.options[optionKey(SOL_SOCKET, name)]?.[0]);
+const isSet = (socket: Socket, name: number): boolean => optionOf(socket, Level.socket, name) !== 0;
 const isAbstract = ({ name }: Address): boolean => name[0] === '\0';
 
 export const awaitHost = ({ key }: Socket): Blocked => sleepOn(key, 'uninterruptible');
@@ -29,6 +25,7 @@ export function bind(process: Process, socket: Socket, given: Address): Blocked 
   if (given.family !== socket.family) fail(socket.family === Family.unix ? 'EINVAL' : 'EAFNOSUPPORT');
   if (socket.local) fail('EINVAL');
   if (socket.family === Family.unix) bindUnix(process, socket, given);
+  else if (socket.family === Family.netlink) socket.local = { ...given, port: socket.key };
   else bindIp(process, socket, given);
   return socket.isBusy ? awaitHost(socket) : undefined;
 }
@@ -78,7 +75,7 @@ function bindIp(process: Process, socket: Socket, given: Address): void {
   const { sockets, outside } = kernel;
   const shares = (other: Socket): boolean =>
     [socket, other].every(
-      (one) => isSet(one, SO_REUSEPORT) || (isSet(one, SO_REUSEADDR) && other.phase !== 'listening'),
+      (one) => isSet(one, Option.reusePort) || (isSet(one, Option.reuseAddress) && other.phase !== 'listening'),
     );
   const rivals = given.port === 0 ? [] : sockets.boundTo(socket.type, given);
   if (!rivals.every(shares)) fail('EADDRINUSE');
@@ -94,7 +91,7 @@ function bindIp(process: Process, socket: Socket, given: Address): void {
   };
   const request =
     socket.type === SocketType.datagram
-      ? outside.network.bindDatagrams(given, isSet(socket, SO_REUSEADDR), hear)
+      ? outside.network.bindDatagrams(given, isSet(socket, Option.reuseAddress), hear)
       : outside.network.listen(given, sockets.isV6Only(socket), (connected) =>
           sockets.acceptFromHost(socket, connected),
         );

@@ -4,6 +4,7 @@ import { append, newQueue, sizeOf, take, type Queue } from '../files/queue.js';
 import type { Kernel } from '../kernel.js';
 import type { Connected, HostConnection, HostPort } from '../outside.js';
 import { Family, isAny, seenBy, unmapped, unnamed, type Address } from './addresses.js';
+import { IPV6_V6ONLY, Level, Option, optionKey, optionOf, type Options } from './options.js';
 
 /** MIPS has the first two the other way round from other processors. */
 export const SocketType = { datagram: 1, stream: 2, packets: 5 } as const;
@@ -17,12 +18,22 @@ const MOST_WAITING = 1024;
 /** Linux's usual range of ports for sockets that have not chosen one. */
 const EPHEMERAL = { first: 32_768, end: 61_000 };
 
+/** What is sent beside a message's bytes. */
+export interface Ancillary {
+  /** Descriptions. */
+  rights: number[];
+  /** Under Unix: the process, user and group. */
+  sender?: number[];
+  /** Under UDP: the hop limit, the traffic class and the address that it was sent to. */
+  hops?: number;
+  class?: number;
+  to?: Address;
+}
+
 /** A run of the bytes in a socket's queue. A stream has a new one only where descriptors were sent. */
-export interface Message {
+export interface Message extends Ancillary {
   length: number;
   from: Address | false;
-  /** The descriptions that came with it. */
-  rights: number[];
 }
 
 export interface Socket {
@@ -49,12 +60,18 @@ export interface Socket {
   error: Errno | false;
   /** Whether the host has yet to answer a request. */
   isBusy: boolean;
-  /** By level and name, as `level << 16 | name`. */
-  options: Record<number, number[]>;
+  options: Options;
+  /** A stream's last urgent byte, until that is read apart from the rest; and how many others come before its place. */
+  urgent?: { byte: number | false; ahead: number };
   /** The process, user and group that made it, and those of its peer. */
   maker: number[];
   peerMaker: number[];
   changes: number;
+}
+
+export function protocolOf({ family, type }: Pick<Socket, 'family' | 'type'>): number {
+  if (family !== Family.inet && family !== Family.inet6) return 0;
+  return type === SocketType.stream ? Level.tcp : Level.udp;
 }
 
 /** Sockets of the guest's talk to each other here. Without a sandbox, each may also have one of the host's behind it. */
@@ -115,9 +132,8 @@ export class Sockets implements Part {
     this.kernel.scheduler.wakePollers(socket.key);
   }
 
-  isV6Only({ options }: Socket): boolean {
-    const IPV6_V6ONLY = (41 << 16) | 26;
-    return Boolean(options[IPV6_V6ONLY]?.[0]);
+  isV6Only(socket: Socket): boolean {
+    return optionOf(socket, Level.ipv6, IPV6_V6ONLY) !== 0;
   }
 
   /** The sockets of a type that are bound to an IP address, or to any. */
@@ -144,17 +160,18 @@ export class Sockets implements Part {
     return messages.length >= MOST_MESSAGES ? 0 : Math.max(0, SOCKET_CAPACITY - sizeOf(queue));
   }
 
-  deliver(socket: Socket, data: Uint8Array, from: Address | false = false, rights: number[] = []): void {
+  deliver(
+    socket: Socket,
+    data: Uint8Array,
+    from: Address | false = false,
+    ancillary: Ancillary = { rights: [] },
+  ): void {
     const last = socket.messages.at(-1);
+    const rights = ancillary.rights.map((key) => this.kernel.descriptions.hold(key));
     append(socket.queue, data);
     if (socket.type === SocketType.stream && last && last.rights.length + rights.length === 0)
       last.length += data.length;
-    else
-      socket.messages.push({
-        length: data.length,
-        from,
-        rights: rights.map((key) => this.kernel.descriptions.hold(key)),
-      });
+    else socket.messages.push({ ...ancillary, rights, length: data.length, from });
     this.changed(socket);
   }
 
@@ -230,7 +247,8 @@ export class Sockets implements Part {
     }
     if (other && socket.type !== SocketType.datagram) {
       // Under TCP, the first write to a peer that has gone is still taken.
-      const isReset = sizeOf(socket.queue) > 0;
+      const [lingers, seconds] = socket.options[optionKey(Level.socket, Option.linger)] ?? [];
+      const isReset = sizeOf(socket.queue) > 0 || (Boolean(lingers) && seconds === 0 && socket.family !== Family.unix);
       Object.assign(other, {
         other: 0,
         hasEnded: true,

@@ -2,22 +2,20 @@
 import { fail } from '../../errno.js';
 import { FileType, syntheticStatus } from '../../host-files.js';
 import { Poll, READABLE, WRITABLE, type FileOperations } from '../files/file.js';
+import { tellOwner } from '../files/owners.js';
 import { brokenPipe } from '../files/pipes.js';
 import { peek, sizeOf, take } from '../files/queue.js';
 import type { Process } from '../process.js';
-import { Family, isAny, isLocal, loopback, seenBy, unmapped, type Address } from './addresses.js';
-import { SOCKET_CAPACITY, SocketType, type Socket } from './sockets.js';
+import { fromKernel, Signal } from '../signal-numbers.js';
+import { Family, isAny, isLocal, loopback, seenBy, unmapped, unnamed, type Address } from './addresses.js';
+import { answerNetlink } from './interfaces.js';
+import { Level, Option, optionOf } from './options.js';
+import { SOCKET_CAPACITY, SocketType, type Ancillary, type Message, type Socket } from './sockets.js';
 
 const LARGEST_UDP = 65_507;
 
-export interface Received {
-  data: Uint8Array;
-  /** Of the whole datagram, which may have been cut short. */
-  length: number;
-  from: Address | false;
-  /** Descriptions, which the receiver must release. */
-  rights: number[];
-}
+/** Its length is that of the whole datagram, which may have been cut short. The receiver must release its rights. */
+export type Received = Message & { data: Uint8Array };
 
 /** An error is told once. */
 export function raiseError(socket: Socket): void {
@@ -39,16 +37,45 @@ export function receive({ kernel }: Process, socket: Socket, most: number, keeps
       ? fail(socket.family === Family.unix && socket.type === SocketType.stream ? 'EINVAL' : 'ENOTCONN')
       : undefined;
   }
-  const data = peek(socket.queue, Math.min(most, message.length));
+  // A read stops short of the place of an urgent byte.
+  const { urgent } = socket;
+  const data = peek(socket.queue, Math.min(most, message.length, urgent?.ahead || Infinity));
   const length = socket.type === SocketType.stream ? data.length : message.length;
-  if (keeps) return { data, length, from: message.from, rights: [] };
+  if (keeps) return { ...message, data, length, rights: [] };
   take(socket.queue, length);
-  const { rights } = message;
+  if (urgent && (urgent.ahead -= length) < 0) delete socket.urgent;
+  const received = { ...message, data, length };
   Object.assign(message, { length: message.length - length, rights: [] });
   if (message.length === 0) socket.messages.shift();
   sockets.connections.get(socket.key)?.setFlowing(sockets.room(socket) > 0);
   kernel.scheduler.wakePollers(socket.type === SocketType.datagram ? undefined : socket.other);
-  return { data, length, from: message.from, rights };
+  return received;
+}
+
+export function receiveUrgent(socket: Socket, most: number, keeps: boolean): Received {
+  const { urgent } = socket;
+  if (socket.type !== SocketType.stream) fail('EOPNOTSUPP');
+  if (!urgent || urgent.byte === false || optionOf(socket, Level.socket, Option.urgentInLine)) return fail('EINVAL');
+  const data = Uint8Array.of(urgent.byte).subarray(0, most);
+  if (!keeps) urgent.byte = false;
+  return { data, length: 1, from: false, rights: [] };
+}
+
+/** Makes the byte that has just been sent urgent. The host's sockets get it as any other. */
+export function markUrgent({ kernel }: Process, sender: Socket): void {
+  const socket = kernel.sockets.get(sender.other);
+  if (!socket) return;
+  const { queue, messages } = socket;
+  socket.urgent = { byte: queue.bytes[queue.end - 1], ahead: sizeOf(queue) - 1 };
+  if (!optionOf(socket, Level.socket, Option.urgentInLine)) {
+    const last = messages.at(-1)!;
+    queue.end--;
+    if (--last.length === 0) for (const right of messages.pop()!.rights) kernel.descriptions.release(right);
+  }
+  for (const description of Object.values(kernel.descriptions.state.descriptions)) {
+    if (description.kind === 'socket' && description.socket === socket.key)
+      tellOwner(kernel, description, fromKernel(Signal.SIGURG));
+  }
 }
 
 function roomAhead({ kernel: { sockets } }: Process, socket: Socket): number {
@@ -58,7 +85,13 @@ function roomAhead({ kernel: { sockets } }: Process, socket: Socket): number {
     : Math.max(0, SOCKET_CAPACITY - (sockets.connections.get(socket.key)?.backlog ?? 0));
 }
 
-function sendUdp({ kernel: { sockets } }: Process, socket: Socket, data: Uint8Array, to: Address): number {
+function sendUdp(
+  { kernel: { sockets } }: Process,
+  socket: Socket,
+  data: Uint8Array,
+  to: Address,
+  ancillary?: Ancillary,
+): number {
   if (data.length > LARGEST_UDP) fail('EMSGSIZE');
   const local = socket.local as Address;
   const from = isAny(local) ? loopback(unmapped(to).family, local.port) : unmapped(local);
@@ -66,7 +99,7 @@ function sendUdp({ kernel: { sockets } }: Process, socket: Socket, data: Uint8Ar
   const receiver = isLocal(to) ? sockets.boundTo(socket.type, to).find(hears) : undefined;
   const port = sockets.ports.get(socket.key);
   if (receiver && sockets.room(receiver) >= Math.max(1, data.length))
-    sockets.deliver(receiver, data, seenBy(receiver.family, from));
+    sockets.deliver(receiver, data, seenBy(receiver.family, from), { ...ancillary, rights: [], to });
   else if (!receiver && port) port.send!(data, seenBy(socket.family, to));
   else if (!isLocal(to)) fail('ENETUNREACH');
   else if (!receiver && socket.peer) socket.error = 'ECONNREFUSED';
@@ -79,13 +112,24 @@ export function send(
   socket: Socket,
   data: Uint8Array,
   to?: Address | Socket,
-  rights: number[] = [],
+  ancillary?: Ancillary,
 ): number | undefined {
   const { sockets } = process.kernel;
   raiseError(socket);
   if (socket.isShut) fail('EPIPE');
+  if (socket.family === Family.netlink) {
+    for (const answer of answerNetlink(process, data, socket.key))
+      if (sockets.room(socket) >= answer.length) sockets.deliver(socket, answer, unnamed(socket.family));
+    return data.length;
+  }
   if (socket.type === SocketType.datagram && socket.family !== Family.unix) {
-    return sendUdp(process, socket, data, (to as Address | undefined) ?? (socket.peer || fail('EDESTADDRREQ')));
+    return sendUdp(
+      process,
+      socket,
+      data,
+      (to as Address | undefined) ?? (socket.peer || fail('EDESTADDRREQ')),
+      ancillary,
+    );
   }
   if (socket.phase === 'connecting') return undefined;
   if (socket.phase !== 'connected' && !to) fail(socket.family === Family.unix ? 'ENOTCONN' : 'EPIPE');
@@ -94,14 +138,14 @@ export function send(
     if (data.length > SOCKET_CAPACITY) fail('EMSGSIZE');
     if (!other) fail('ECONNREFUSED');
     if (sockets.room(other) < Math.max(1, data.length)) return void socket.changes++;
-    sockets.deliver(other, data, socket.local, rights);
+    sockets.deliver(other, data, socket.local, ancillary);
     return data.length;
   }
   if (data.length === 0) return 0;
   const taken = data.subarray(0, roomAhead(process, socket));
   if (taken.length < data.length) socket.changes++;
   if (taken.length === 0) return undefined;
-  if (other) sockets.deliver(other, taken, false, rights);
+  if (other) sockets.deliver(other, taken, false, ancillary);
   else if (sockets.connections.has(socket.key)) sockets.connections.get(socket.key)!.write(taken);
   else socket.isShut = true;
   return taken.length;
@@ -132,9 +176,8 @@ export function socketOperations(process: Process, key: number): FileOperations 
       if (phase === 'connecting') return 0;
       const canSend = isShut || roomAhead(process, socket) >= SOCKET_CAPACITY / 4;
       const ending = (hasEnded ? Poll.readHangUp : 0) | ((hasEnded && isShut) || isIdle ? Poll.hangUp : 0);
-      return (
-        (messages.length > 0 || hasEnded ? READABLE : 0) | (canSend ? WRITABLE : 0) | ending | (error ? Poll.error : 0)
-      );
+      const news = (error ? Poll.error : 0) | (socket.urgent && socket.urgent.byte !== false ? Poll.priority : 0);
+      return (messages.length > 0 || hasEnded ? READABLE : 0) | (canSend ? WRITABLE : 0) | ending | news;
     },
     changes: () => socket.changes,
     available: () => (socket.type === SocketType.datagram ? (socket.messages[0]?.length ?? 0) : sizeOf(socket.queue)),
