@@ -110,7 +110,7 @@ describe('from a tarball', () => {
 
   test('the package holds only what it needs', () => {
     const needed =
-      /^(package\.json|README\.md|LICENSE|dist\/(?!cache)|docs\/|firmware\/|guests\/(baremetal|examples|first-kernel|os(?!\/bin|\/obj))\/)/;
+      /^(package\.json|README\.md|LICENSE|dist\/(?!cache)|docs\/|firmware\/|guests\/(baremetal(-sparc)?|examples|first-kernel|simple|sys161|os(?!\/bin|\/obj))\/)/;
     expect(contents.filter((path) => !needed.test(path))).toEqual([]);
   });
 

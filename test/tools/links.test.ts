@@ -43,7 +43,7 @@ test('the index links to every page of the manual, and the README to the index',
 test('the package carries the manual, all that it links to, and the examples that it runs', () => {
   // A copy with no scripts, because npm builds a package even to list it.
   const cwd = scratch();
-  for (const name of ['README.md', 'LICENSE', 'docs', 'guests'])
+  for (const name of ['README.md', 'LICENSE', 'docs', 'firmware', 'guests'])
     cpSync(join(ROOT, name), join(cwd, name), { recursive: true });
   writeFileSync(join(cwd, 'package.json'), JSON.stringify({ ...JSON.parse(read('package.json')), scripts: {} }));
   const [{ files }] = JSON.parse(
@@ -52,7 +52,10 @@ test('the package carries the manual, all that it links to, and the examples tha
   const packed = new Set(files.map(({ path }) => path));
 
   const linked = pages.flatMap(linksOf).map(({ target }) => target);
-  const examples = pages.flatMap((page) => read(page).match(/guests\/examples\/[\w/-]+\.\w+/g) ?? []);
+  const forUsers = pages.filter((page) => !/contributing|architecture/.test(page));
+  const examples = forUsers.flatMap(
+    (page) => read(page).match(/(?:guests|firmware)\/[\w/-]+(?:\.\w+|\/kernel)\b/g) ?? [],
+  );
   expect(examples).not.toEqual([]);
   expect([...pages, ...linked, ...examples].filter((path) => !packed.has(path))).toEqual([]);
 });
