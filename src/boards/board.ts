@@ -1,4 +1,5 @@
 import type { Program } from '../assembler/program.js';
+import type { VirtioDisk } from '../devices/virtio/block.js';
 import type { SchedulingOptions } from '../engine/multiprocessor.js';
 import type { System } from '../engine/system.js';
 import type { Elf } from '../formats/elf.js';
@@ -31,6 +32,8 @@ export interface SlotOptions {
 export interface BootOptions
   extends MipsOptions, SchedulingOptions, Pick<MachineOptions, 'clock' | 'engine' | 'reboot' | 'nsPerInstruction'> {
   initrd?: NamedFile;
+  /** What the kernel is told that its name is. Default: that of its file. */
+  argv0?: string;
   /** The kernel's command line. */
   append?: string;
   /** Further arguments for the kernel, a string each. */
@@ -43,10 +46,13 @@ export interface BootOptions
   /** By unit, with gaps. `disk` is the first of them. */
   disks?: readonly (Disk | undefined)[];
   disk?: Disk;
+  virtioDisks?: readonly VirtioDisk[];
   /** What holds the boot flash. */
   flash?: Disk;
   /** A raw ROM may have been made for QEMU, which swaps the words of a little-endian Malta's. */
   swappedRom?: boolean;
+  /** With both a ROM and a kernel, a board that has no firmware of its own starts at the kernel, as QEMU's do. */
+  skipsRom?: boolean;
   /** Where each serial port leads. Default: all to the console. */
   serialPorts?: readonly ('console' | 'line')[];
   /** Network cards, each with its Ethernet address. */
@@ -81,6 +87,7 @@ export interface Guest {
 /** How many of each. Default: one disk, and none of the rest. */
 export interface Sockets {
   disks?: number;
+  virtioDisks?: number;
   flash?: number;
   /** Those that can be led elsewhere than to the console. */
   serialPorts?: number;

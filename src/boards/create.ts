@@ -44,6 +44,7 @@ function checkSockets(board: string, sockets: Sockets, options: BootOptions): vo
   const foreign = cpus === 1 && (['seed', 'quantum', 'timedCpu', 'doom'] as const).find((name) => options[name]);
   if (foreign) throw new InputError(`the ${board} board has no use for the option ${foreign}, which is for sys161`);
   check('disk', sockets.disks ?? 1, options.disks?.length);
+  check('virtio disk', sockets.virtioDisks, options.virtioDisks?.length);
   check('flash file', sockets.flash, options.flash ? 1 : 0);
   check('serial line', sockets.serialPorts, options.serialPorts?.length);
   check('network card', sockets.cards, options.cards?.length);

@@ -59,11 +59,9 @@ function describeUnlessCode(rom: Elf, placements: readonly Placement[], physical
 /** Firmware that gives up before it has a console can only branch to itself. */
 function warnOfSilentLoop(cpu: Cpu, rom: NamedFile, advice: string): void {
   const { console, symbols } = cpu.machine;
-  let hasPrinted = false;
-  console.listeners.add(() => (hasPrinted = true));
   let last: { instructions: number; registers: string } | undefined;
   warnWhen(cpu, () => {
-    if (hasPrinted || cpu.instructions < PATIENCE) return undefined;
+    if (console.hasPrinted || cpu.instructions < PATIENCE) return undefined;
     const loop = [cpu.pc, cpu.pc - 4].find((address) => branchesToItself(cpu, address));
     const before = last;
     last = loop === undefined ? undefined : { instructions: cpu.instructions, registers: generalRegisters(cpu) };

@@ -7,7 +7,7 @@ import type { Outside } from '../hosted/linux/outside.js';
 import type { Stop } from '../machine/stop.js';
 import { NodeHost } from '../node/host.js';
 import { tuneV8 } from '../node/v8-flags.js';
-import { Session } from '../session/session.js';
+import { Session, type Outlets } from '../session/session.js';
 import type { Spec } from '../session/spec.js';
 import { Status } from '../session/status.js';
 import /* defer */ * as gdb from './gdb.js';
@@ -28,6 +28,7 @@ export interface Manner {
   isAttended?: boolean;
   /** What a Linux program has in place of a sandbox. It may have taken the standard streams. */
   outside?: Outside;
+  onPty?: Outlets['onPty'];
   /** Called before anything is printed. */
   prepare?(session: Session, terminal: Terminal): Promise<void>;
   /** Called after the reports. Returns the exit status. */
@@ -43,6 +44,7 @@ export async function runInTerminal(spec: Spec, manner: Manner = {}): Promise<nu
   const streams = spec.web === undefined ? streamKinds(spec.monitor) : (['terminal', 'terminal', 'terminal'] as const);
   const session = new Session(spec.web === undefined ? spec : web.withReversibleClock(spec), host, {
     warn: say,
+    onPty: manner.onPty,
     windowSize,
     columns: () => process.stderr.columns,
     outside,

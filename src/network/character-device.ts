@@ -1,31 +1,44 @@
 // Where a serial line leads, in the syntax of QEMU's -serial.
 import { MOST_UNSENT_BYTES, whenConnected, type Link } from './link.js';
 import { Properties } from './properties.js';
-import { describeAddress, type Endpoint, type Sockets, type Stream } from './sockets.js';
+import { describeAddress, NEW_PTY, type Endpoint, type Sockets, type Stream } from './sockets.js';
 import { TELNET_GREETING, telnetFilter, toTelnet } from './telnet.js';
 
 export interface StreamDevice {
   kind: 'stream';
-  address: Endpoint | { path: string } | { pipe: string };
+  address: Endpoint | { path: string } | { pipe: string } | { terminal: string };
   isServer: boolean;
   /** A server keeps the machine from starting until a client has come. */
   waits: boolean;
   isTelnet: boolean;
 }
 
-export type CharacterDevice = { kind: 'stdio' } | { kind: 'null' } | { kind: 'file'; path: string } | StreamDevice;
+export interface LogFile {
+  path: string;
+  appends?: boolean;
+}
+
+export type CharacterDevice = { kind: 'stdio' } | { kind: 'null' } | ({ kind: 'file' } & LogFile) | StreamDevice;
 
 export function readCharacterDevice(text: string, flag: string): CharacterDevice {
-  const [, kind, rest = ''] = /^(?:mon:)?([^:]*)(?::(.*))?$/s.exec(text)!;
-  if (rest === '' && (kind === 'stdio' || kind === 'null' || kind === 'none'))
-    return { kind: kind === 'stdio' ? kind : 'null' };
-  if (rest !== '' && kind === 'file') return { kind, path: rest };
-  if (rest !== '' && kind === 'pipe')
-    return { kind: 'stream', address: { pipe: rest }, isServer: false, waits: false, isTelnet: false };
+  const [, whole, kind, rest = ''] = /^(?:mon:)?(([^:]*)(?::(.*))?)$/s.exec(text)!;
+  const opened = (address: StreamDevice['address']): StreamDevice => ({
+    kind: 'stream',
+    address,
+    isServer: false,
+    waits: false,
+    isTelnet: false,
+  });
+  if (whole === 'stdio') return { kind: 'stdio' };
+  if (['null', 'none', '/dev/null'].includes(whole)) return { kind: 'null' };
+  if (whole === NEW_PTY || whole.startsWith('/dev/')) return opened({ terminal: whole });
+  if (rest !== '' && (kind === 'file' || kind === 'append'))
+    return { kind: 'file', path: rest, appends: kind === 'append' };
+  if (rest !== '' && kind === 'pipe') return opened({ pipe: rest });
   const properties: Properties = new Properties(flag, rest, 'address');
   if (!['tcp', 'telnet', 'unix'].includes(kind)) {
     properties.refuse(
-      `mipsbox has no "${text}"; use stdio, null, file:PATH, pipe:PATH, unix:PATH, tcp:HOST:PORT or telnet:HOST:PORT`,
+      `mipsbox has no "${text}"; use stdio, null, pty, /dev/NAME, file:PATH, pipe:PATH, unix:PATH, tcp:HOST:PORT or telnet:HOST:PORT`,
     );
   }
   const place = properties.needed('address');
@@ -36,7 +49,7 @@ export function readCharacterDevice(text: string, flag: string): CharacterDevice
     waits: properties.switch('wait') ?? true,
     isTelnet: properties.switch('telnet') ?? kind === 'telnet',
   };
-  properties.ignore('delay', 'nodelay', 'ipv4');
+  properties.ignore('delay', 'nodelay', 'ipv4', 'ipv6', 'keep-alive');
   properties.finish();
   return device;
 }
@@ -46,6 +59,8 @@ export interface StreamListener {
   /** A client has come, or the server has answered. */
   joined?(): void;
   announce(message: string): void;
+  /** A pseudo-terminal has been made, which a client opens by this path. */
+  madePty(path: string): void;
 }
 
 export interface StreamLink extends Link {
@@ -73,8 +88,9 @@ export function openStreamDevice(device: StreamDevice, sockets: Sockets, listene
       void (peer && peer.unsent < MOST_UNSENT_BYTES && peer.write(isTelnet ? toTelnet(data) : data)),
     holdBack: (holds: boolean) => (holds ? peer?.pause() : peer?.resume()),
   };
-  if (!isServer || 'pipe' in address) {
+  if (!isServer || 'pipe' in address || 'terminal' in address) {
     join(sockets.connect(address));
+    if ('terminal' in address && address.terminal === NEW_PTY) listener.madePty(peer!.name!);
     return { ...link, ready: whenConnected(peer!, address).then(listener.joined), close: () => peer?.destroy() };
   }
   let onClient = (): void => {};

@@ -5,8 +5,12 @@ export interface Endpoint {
   port: number;
 }
 
-/** A TCP port, a Unix socket, a descriptor that was inherited, QEMU's pair of named pipes, or a command to start. */
-export type StreamAddress = Endpoint | { path: string } | { fd: number } | { pipe: string } | { command: string };
+/** The `terminal` that stands for a new pseudo-terminal. */
+export const NEW_PTY = 'pty';
+
+/** A TCP port, a Unix socket, an inherited descriptor, QEMU's pair of named pipes, a terminal, or a command to start. */
+export type StreamAddress =
+  Endpoint | { path: string } | { fd: number } | { pipe: string } | { terminal: string } | { command: string };
 
 /** Its owner sets the listeners. None is called before the call that made the stream has returned. */
 export interface Stream {
@@ -18,6 +22,8 @@ export interface Stream {
   onDrain(): void;
   /** With the reason, if it failed. */
   onClose(failure?: string): void;
+  /** Of a terminal: the path that a client opens. */
+  readonly name?: string;
   /** Bytes that have been written and have not gone. */
   readonly unsent: number;
   write(data: Uint8Array): void;

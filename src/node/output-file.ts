@@ -87,6 +87,7 @@ function openSink(path: string, purpose: Purpose, ledger: Ledger): Sink {
   if (stats) refuseLoss(path, target, purpose, ledger);
   fs.accessSync(stats ? target : dirname(target), fs.constants.W_OK);
   if (writer.startsWith('--')) for (const key of [target, identity]) if (key) ledger.writers.set(key, writer);
+  if (purpose.appends) return inPlace(fs.openSync(target, 'a'));
   // In place, a trace can be watched, and outlasts a kill. That must not cost a file which the guest is yet to read.
   if (GROWING.includes(holds) && !(stats && ledger.mayBecomeInput(target))) return inPlace(fs.openSync(target, 'w'));
   return staged(path, target, purpose, ledger);

@@ -7,9 +7,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { getSystemErrorMap } from 'node:util';
 import { InputError } from '../machine/errors.js';
 import { printable } from '../machine/text.js';
-import { describeAddress } from '../network/sockets.js';
+import { describeAddress, NEW_PTY } from '../network/sockets.js';
 import type { Bound, DatagramSocket, Endpoint, Sockets, Stream, StreamAddress } from '../network/sockets.js';
 import { isHostError, onHost } from './host-errors.js';
+import /* defer */ * as terminals from './terminal-device.js';
+import type { TerminalDevice } from './terminal-device.js';
 
 /** At the end of a run, a reader has this long to take more of what is left. */
 const FAREWELL_MS = 2000;
@@ -20,10 +22,12 @@ const reasonOf = (error: Error): string =>
 
 export class NodeSockets implements Sockets {
   private readonly writers = new Set<net.Socket>();
+  private readonly terminals: TerminalDevice[] = [];
 
   connect(address: StreamAddress): Stream {
     if ('command' in address) return this.start(address.command);
     if ('pipe' in address) return this.openPipes(address.pipe);
+    if ('terminal' in address) return this.openTerminal(address.terminal);
     if ('fd' in address)
       return this.wrap(adopt(address.fd, `use descriptor ${address.fd}`, { readable: true, writable: true }));
     return this.wrap(net.connect({ ...address, allowHalfOpen: true, noDelay: true }));
@@ -71,12 +75,21 @@ export class NodeSockets implements Sockets {
 
   /** Waits until all that was written has gone, or has stopped going. */
   async drained(): Promise<void> {
-    const unsent = (): number => [...this.writers].reduce((sum, { writableLength }) => sum + writableLength, 0);
+    const unsent = (): number =>
+      [...this.writers].reduce((sum, { writableLength }) => sum + writableLength, 0) +
+      this.terminals.reduce((sum, terminal) => sum + terminal.unsent, 0);
     for (let last = unsent(), waited = 0; last > 0 && waited < FAREWELL_MS;) {
       await sleep(FAREWELL_POLL_MS);
       waited = unsent() < last ? 0 : waited + FAREWELL_POLL_MS;
       last = unsent();
     }
+    for (const terminal of this.terminals) await sleep(terminal.lingerMs);
+  }
+
+  private openTerminal(path: string): Stream {
+    const terminal = path === NEW_PTY ? terminals.openPty() : terminals.openTerminal(path);
+    this.terminals.push(terminal);
+    return terminal;
   }
 
   /** PATH.in and PATH.out if there are both, and otherwise PATH. Opened both ways, neither waits for its other end. */

@@ -58,6 +58,8 @@ export interface DiskOptions {
 export interface Drive extends Omit<DiskOptions, 'backing'> {
   /** Default: its place among the disks. */
   unit?: number;
+  /** It is a PCI card of its own, and has no unit. */
+  isVirtio?: boolean;
   discardWrites?: boolean;
 }
 
@@ -80,6 +82,8 @@ export interface Purpose {
    */
   holds:
     'report' | 'trace' | 'recording' | 'capture' | 'log' | 'snapshot' | 'program' | 'profile' | 'picture' | 'memory';
+  /** Of a `log`: it goes after what the file has. */
+  appends?: boolean;
   /** Of `memory`, in bytes. */
   size?: number;
   /** An input of which this is the next version, and which it may therefore replace. */

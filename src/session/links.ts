@@ -4,7 +4,7 @@ import { Cable, cableName } from '../machine/cable.js';
 import { InputError } from '../machine/errors.js';
 import type { Machine } from '../machine/machine.js';
 import { SerialLine, serialLineName } from '../machine/serial-line.js';
-import { openStreamDevice, type CharacterDevice } from '../network/character-device.js';
+import { openStreamDevice, type CharacterDevice, type LogFile } from '../network/character-device.js';
 import type { Link } from '../network/link.js';
 import { pcapHeader, pcapRecord } from '../network/pcap.js';
 import type { Backend } from '../network/plan.js';
@@ -20,8 +20,15 @@ import { Status } from './status.js';
 /** A serial line is read no further than this ahead of the guest. */
 const INPUT_BACKLOG = 1 << 20;
 
+/** Hears the path of the pseudo-terminal that has been made for a serial port. */
+export type PtyListener = (port: number, path: string) => void;
+
 /** `awaitBeforeRun` is given what must be ready before the machine starts. */
-export function connect(session: Reported, awaitBeforeRun: (ready: Promise<unknown>) => void): void {
+export function connect(
+  session: Reported,
+  awaitBeforeRun: (ready: Promise<unknown>) => void,
+  onPty: PtyListener = (port, path) => session.system.machine.warn(`serial port ${port} is on ${path}`),
+): void {
   const { spec, system } = session;
   const { machine } = system;
   const keep = (link: Link | undefined): void => {
@@ -35,7 +42,7 @@ export function connect(session: Reported, awaitBeforeRun: (ready: Promise<unkno
   if (spec.replay === undefined)
     plans.forEach(({ backend }, card) => keep(connectCable(session, cables[card], backend)));
   if (spec.pcap !== undefined) capture(session, cables);
-  serialDevicesOf(spec).forEach((device, port) => keep(connectLine(session, serialLineName(port), device)));
+  serialDevicesOf(spec).forEach((device, port) => keep(connectLine(session, port, device, onPty)));
 }
 
 export function socketsOf(host: Host): Sockets {
@@ -98,10 +105,13 @@ function capture(session: Reported, cables: readonly Cable[]): void {
   }
 }
 
-function connectLine(session: Reported, name: string, device: CharacterDevice): Link | undefined {
+function connectLine(session: Reported, port: number, device: CharacterDevice, onPty: PtyListener): Link | undefined {
   const { machine } = session.system;
+  const name = serialLineName(port);
   const line = machine.inlets.get(name) as SerialLine;
-  if (device.kind === 'file') line.listeners.add(openLog(session, device.path, '--serial'));
+  // A guest that prints there is not silent, as far as the diagnosis goes.
+  if (device.kind === 'file' || device.kind === 'stream') line.listeners.add(() => (machine.console.hasPrinted = true));
+  if (device.kind === 'file') line.listeners.add(openLog(session, device, '--serial'));
   if (device.kind !== 'stream') return undefined;
   const link = openStreamDevice(device, socketsOf(session.host), {
     receive(data) {
@@ -109,6 +119,7 @@ function connectLine(session: Reported, name: string, device: CharacterDevice): 
       link.holdBack(line.available > INPUT_BACKLOG);
     },
     announce: announcer(machine),
+    madePty: (path) => onPty(port, path),
   });
   line.listeners.add((data) => link.send(data));
   machine.runListeners.add(() => link.holdBack(line.available > INPUT_BACKLOG));
@@ -116,8 +127,8 @@ function connectLine(session: Reported, name: string, device: CharacterDevice): 
 }
 
 /** Returns what writes a guest's output to a file. Scripts watch such a file, so nothing is held back. */
-export function openLog(session: Reported, path: string, writer: string): (data: Uint8Array) => void {
-  const file = session.host.create(path, { writer, holds: 'log' });
+export function openLog(session: Reported, { path, appends }: LogFile, writer: string): (data: Uint8Array) => void {
+  const file = session.host.create(path, { writer, holds: 'log', appends });
   session.system.machine.closers.push(() => file.abandon());
   return (data) => {
     try {

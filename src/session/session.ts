@@ -14,6 +14,7 @@ import { build, type Surroundings } from './build.js';
 import type { Host } from './host.js';
 import { readInput } from './identify.js';
 import /* defer */ * as links from './links.js';
+import type { PtyListener } from './links.js';
 import { eachOf, isSet } from './option.js';
 import { Reports, type ReportOutlets } from './reports.js';
 import /* defer */ * as savedRuns from './saved/saved-runs.js';
@@ -30,6 +31,8 @@ export interface Outlets extends Pick<Surroundings, 'assembled' | 'warn' | 'wind
   streams?: Spec['streams'];
   /** Whether anybody could ask to go backwards. Checkpoints cost time and memory. */
   isAttended?: boolean;
+  /** Default: a warning says where it is. */
+  onPty?: PtyListener;
 }
 
 /** A run ends at the first of these, or when the guest does. */
@@ -95,7 +98,8 @@ export class Session {
       const at = spec.until === undefined ? [] : addressesOf(this.system, spec.until);
       this.goal = { at, instructions: spec.maxInstructions, seconds: spec.timeout };
       this.reports = new Reports(this, outlets);
-      if ([spec.net, spec.serial, spec.pcap].some(isSet)) links.connect(this, (ready) => this.awaitBeforeRun(ready));
+      if ([spec.net, spec.serial, spec.pcap].some(isSet))
+        links.connect(this, (ready) => this.awaitBeforeRun(ready), outlets.onPty);
       this.savedRuns?.begin();
     } catch (error) {
       this.system.machine.close();
@@ -117,6 +121,11 @@ export class Session {
   /** Keeps the machine from starting until the host has something ready. A failure is reported by `run`. */
   awaitBeforeRun(ready: Promise<unknown>): void {
     (this.connecting = Promise.all([this.connecting, ready])).catch(() => {});
+  }
+
+  /** Resolves when all that `awaitBeforeRun` has been given is ready. */
+  get connected(): Promise<unknown> {
+    return this.connecting ?? Promise.resolve();
   }
 
   /** Puts the machine in the hands of debuggers, from now on. A run in progress goes on in them. */

@@ -3,6 +3,7 @@ import type { Program } from '../assembler/program.js';
 import type { Guest } from '../boards/board.js';
 import { createSystem, usualIsaOf } from '../boards/create.js';
 import { BOARDS } from '../boards/index.js';
+import type { VirtioDisk } from '../devices/virtio/block.js';
 import type { System } from '../engine/system.js';
 import { isElf, isLinuxProgram } from '../formats/elf.js';
 import { refuse, type NamedFile } from '../formats/file.js';
@@ -34,9 +35,10 @@ export function bootMachine(spec: Spec, host: Host, version?: MiniOs): System {
   const guest = readGuest(kernel, isMiniOs ? miniOs?.rom() : rom, spec);
   refuseOthersOptions(guest, spec);
   const disks: (Disk | undefined)[] = [];
+  const virtioDisks: VirtioDisk[] = [];
   let flash: Disk | undefined;
   try {
-    openDisks(disks, spec, host, miniOs);
+    openDisks(disks, virtioDisks, spec, host, miniOs);
     const { discardWrites = false, ...how } = spec.flashDrive?.[0] ?? {};
     if (spec.flash !== undefined) flash = host.openDisk(spec.flash, spec.discardWrites || discardWrites, how);
     const fitted = [spec.net, spec.serial, spec.share].some(isSet) ? fittings.fittingsOf(spec, host) : {};
@@ -46,6 +48,7 @@ export function bootMachine(spec: Spec, host: Host, version?: MiniOs): System {
       initrd,
       disks,
       disk: disks[0],
+      virtioDisks,
       flash,
       sandbox: sandboxMaker(spec, host),
     });
@@ -53,7 +56,7 @@ export function bootMachine(spec: Spec, host: Host, version?: MiniOs): System {
     miniOs?.useIn(machine, isMiniOs && !isSet(spec.disk));
     if (spec.semihosting) {
       const argv = [
-        (kernel ?? rom)?.name ?? '',
+        spec.argv0 ?? (kernel ?? rom)?.name ?? '',
         ...(spec.append ?? '').split(' ').filter(Boolean),
         ...(spec.args ?? []),
       ];
@@ -66,7 +69,7 @@ export function bootMachine(spec: Spec, host: Host, version?: MiniOs): System {
     }
     return system;
   } catch (error) {
-    for (const disk of [...disks, flash]) disk?.close();
+    for (const disk of [...disks, ...virtioDisks.map(({ disk }) => disk), flash]) disk?.close();
     throw error;
   }
 }
@@ -150,8 +153,14 @@ function refuseOthersOptions({ isa }: Guest, spec: Spec): void {
   }
 }
 
-/** Fills in `units`. A machine gets the default disk if it boots the mini OS, or has files to add. */
-function openDisks(units: (Disk | undefined)[], spec: Spec, host: Host, miniOs: MiniOs | undefined): void {
+/** Fills in `units` and `cards`. A machine gets the default disk if it boots the mini OS, or has files to add. */
+function openDisks(
+  units: (Disk | undefined)[],
+  cards: VirtioDisk[],
+  spec: Spec,
+  host: Host,
+  miniOs: MiniOs | undefined,
+): void {
   const { add = [], drives = [], backing } = spec;
   const given = [spec.disk ?? []].flat();
   if (given.length === 0 && miniOs) units.push(miniOs.disk(add));
@@ -160,11 +169,12 @@ function openDisks(units: (Disk | undefined)[], spec: Spec, host: Host, miniOs: 
   }
   const whyNotImage = BOARDS[spec.board ?? '']?.whyNotImage;
   given.forEach((disk, n) => {
-    const { unit = n, discardWrites, format = whyNotImage && 'raw', readOnly } = drives[n] ?? {};
-    if (units[unit]) throw new InputError(`two disks are given for unit ${unit}`);
+    const { unit = n, isVirtio, discardWrites, format = whyNotImage && 'raw', readOnly } = drives[n] ?? {};
+    if (!isVirtio && units[unit]) throw new InputError(`two disks are given for unit ${unit}`);
     const discards = Boolean(spec.discardWrites || discardWrites);
     const opened = typeof disk === 'string' ? host.openDisk(disk, discards, { format, readOnly, backing }) : disk;
-    units[unit] = opened;
+    if (isVirtio) cards.push({ disk: opened, readOnly });
+    else units[unit] = opened;
     const complaint = whyNotImage?.(opened.read(0, SECTOR_SIZE), opened.size);
     if (complaint) throw refuse({ name: typeof disk === 'string' ? disk : 'the disk' }, complaint);
   });

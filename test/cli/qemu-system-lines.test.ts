@@ -23,6 +23,7 @@ describe('the line of', () => {
       drives: [0, 1].map((unit) => ({ unit, format: 'raw' })),
     });
     expect(parse(`${MOS} -s -S`)).toMatchObject({ startsPaused: true, gdb: { host: '127.0.0.1', port: 1234 } });
+    expect(parse(`${MOS} -serial pty`)).toMatchObject({ spec: { serial: ['pty'] }, monitors: [{ kind: 'stdio' }] });
   });
 
   const ZEPHYR =
@@ -42,6 +43,7 @@ describe('the line of', () => {
     expect(request.spec.net).toBeUndefined();
     const piped = parse(line.replace('stdio,id=con,mux=on', 'pipe,id=con,mux=on,path=qemu-fifo'));
     expect([piped.spec.serial, piped.monitors]).toEqual([['null', 'null', 'pipe:qemu-fifo'], []]);
+    expect(parse(line.replace('stdio,id=con', 'pty,id=con')).spec.serial).toEqual(['null', 'null', 'pty']);
   });
 
   test("Zephyr's LEON3", () => {
@@ -99,6 +101,13 @@ describe('the line of', () => {
     expect(spec).toMatchObject({ rom: 'boot/loader.bin', memory: 32 * M });
   });
 
+  test('SweetAda, which serves the monitor and the port by Telnet', () => {
+    const request = parse(`qemu-system-mips -M mipssim -cpu 24Kf -m 16 -bios kernel.rom
+      -monitor telnet:localhost:4445,server,nowait -serial chardev:SERIALPORT0 -S -gdb tcp:localhost:1234,ipv4
+      -chardev socket,id=SERIALPORT0,port=4446,host=localhost,ipv4=on,server=on,telnet=on,wait=on`);
+    expect(request).toMatchObject({ monitors: [{ isTelnet: true, waits: false }], gdb: { port: 1234 } });
+  });
+
   test.each([
     'qemu-system-sparc -M leon3_generic --nographic --kernel image',
     'qemu-system-sparc -no-reboot -nographic -M leon3_generic -m 64M -kernel image -s -S',
@@ -127,10 +136,22 @@ test.each([
   ['-d int,guest_errors -D log', { trace: ['exceptions'], traceFile: 'log' }],
   ['-rtc base=2006-06-17T16:01:21', { date: Date.UTC(2006, 5, 17, 16, 1, 21) }],
   ['-semihosting-config enable=on,arg=prog,arg=one', { semihosting: true, args: ['one'] }],
+  ['-rtc base=2006-6-7', { date: Date.UTC(2006, 5, 7) }],
+  ['-m 0x40 -show-cursor -audio none', { memory: 64 * M }],
+  ['-d in_asm,cpu,mmu', { trace: ['instructions', 'exceptions'] }],
+  ['-drive file=v,if=virtio,readonly=on -hda a -drive file=w,if=none,id=w -device virtio-blk-pci,drive=w', {
+    disk: ['a', 'v', 'w'], drives: [{ unit: 0 }, { isVirtio: true, readOnly: true }, { isVirtio: true }] }],
+  ['-redir tcp:2222::22 -tftp boot', { net: ['user,hostfwd=tcp::2222-:22,tftp=boot'] }],
+  ['-net nic,model=ne2k_pci -net user -redir udp:69:10.0.2.16:69', { net: ['user,model=ne2k_pci,hostfwd=udp::69-10.0.2.16:69'] }],
+  ['-chardev serial,id=s,path=/dev/ttyUSB0 -serial chardev:s', { serial: ['/dev/ttyUSB0'] }],
   ['-action reboot=shutdown', { reboot: false }],
   ['--gdb 1234 --monitor --stats - -hda a --disk b', { gdb: 1234, monitor: true, stats: '-', disk: ['a', 'b'] }],
 ])('%s', (flags, spec) => {
   expect(mips(flags).spec).toMatchObject(spec);
+});
+
+test('-icount does nothing without a shift', () => {
+  expect(mips('-icount sleep=off').spec).toEqual(mips('').spec);
 });
 
 test('there is no network unless a flag asks for one', () => {
@@ -154,7 +175,8 @@ test.each([
   ['-frobnicate', 'does not have -frobnicate'],
   ['-append', '-append needs a value'],
   ['-hda a -drive file=b,index=0', 'two disks are given for IDE unit 0'],
-  ['-drive file=a,if=virtio', 'no virtio disks'],
+  ['-drive file=a,if=scsi', 'no scsi disks'],
+  ['-drive file=a,if=none,id=x -device ide-hd,drive=x -device virtio-blk,drive=x', 'no free -drive'],
   ['-drive file=a,format=vmdk', 'not vmdk'],
   ['-drive file=a,cyls=3', 'does not have the property cyls'],
   ['-device e1000', 'no e1000'],
@@ -165,7 +187,11 @@ test.each([
   ['-nic user,restrict=maybe', 'restrict takes on or off'],
   ['-nic user,smb=/tmp', 'does not have the property smb'],
   ['-nic user,mac=01:00:00:00:00:00', "not a card's address"],
-  ['-serial pty', 'no "pty"'],
+  ['-serial braille', 'no "braille"'],
+  ['-nographic -daemonize', 'leaves no stdio'],
+  ['-redir 22', '-redir takes'],
+  ['-net none -tftp .', 'need a user-mode network'],
+  ['-rtc base=2006-13-1', 'base takes'],
   ['-serial chardev:c', 'no -chardev has id=c'],
   ['-chardev stdio,id=c -mon chardev=c,mode=control', 'no QMP'],
   ['-gdb stdio', '-gdb takes tcp'],

@@ -16,7 +16,7 @@ const [COM1, COM2] = [uart(0xb80003f8), uart(0xb80002f8)];
 const KERNELS = {
   both: tinyKernel(`${COM1}${print('one')}${COM2}${print('two\0')}${RESET_MALTA}`),
   echo: tinyKernel(`${COM1}${print('>')}${SHIFTING_ECHO}${RESET_MALTA}`),
-  stuck: tinyKernel(`${COM1}${print('zz')}wait\n nop`),
+  stuck: tinyKernel(`${COM1}${print('yz')}wait\n nop`),
   exit: tinyKernel('li $t0, 0xbf000600\n li $t1, 7\n sw $t1, 0($t0)'),
 };
 
@@ -78,8 +78,19 @@ describe('exit statuses', () => {
     await waitFor(/every interrupt is masked[^]*waits to be stopped/, 'stderr');
     expect(child.exitCode).toBeNull();
     child.stdin.write('\x01x');
-    expect(await finished).toMatchObject({ status: 0, stdout: 'zz' });
+    expect(await finished).toMatchObject({ status: 0, stdout: 'yz' });
   });
+});
+
+test('a stuck guest is reported once, is still running to the monitor, and is not called silent if it has a log', async () => {
+  const { waitFor, finished, child } = qemu('-kernel stuck -serial file:log -monitor stdio');
+  await waitFor(/waits to be stopped/, 'stderr');
+  child.stdin.write('info status\nquit\n');
+  const { stdout, stderr } = await finished;
+  expect([stderr.match(/waits to be stopped|nothing has been printed/g), stdout]).toEqual([
+    ['waits to be stopped'],
+    expect.stringContaining('status: running'),
+  ]);
 });
 
 describe('serial ports', () => {
@@ -93,6 +104,15 @@ describe('serial ports', () => {
     expect(first.read('log')).toBe('one');
   });
 
+  test('a log may be added to', async () => {
+    const cwd = scratch({ ...KERNELS, log: 'earlier ', copy: 'earlier ' });
+    const { finished, read } = qemu(
+      '-no-reboot -kernel both -chardev file,id=c,path=log,append=on,logfile=copy,logappend=on -serial chardev:c',
+      cwd,
+    );
+    expect([(await finished).status, read('log'), read('copy')]).toEqual([0, 'earlier one', 'earlier one']);
+  });
+
   test('Ctrl-A reaches the guest unless the monitor shares the port', async () => {
     const options = { cwd: scratch(KERNELS), input: 'a\x01\x01b.' };
     expect((await mipsbox(argsOf('-no-reboot -kernel echo -serial stdio'), options)).stdout).toBe('>b\x02\x02c');
@@ -104,7 +124,7 @@ describe('serial ports', () => {
     const [, port] = await waitFor(/waiting for a connection on 127\.0\.0\.1:(\d+)/, 'stderr');
     expect((await exchange(Number(port), 'HAL.')).toString()).toBe('>IBM');
     expect((await finished).status).toBe(0);
-    expect((await mipsbox('boot echo --replay run --serial file:log'.split(' '), { cwd })).status).toBe(0);
+    expect((await mipsbox('boot --replay run --serial file:log'.split(' '), { cwd })).status).toBe(0);
     expect(fs.readFileSync(join(cwd, 'log'), 'utf8')).toBe('>IBM');
   });
 
@@ -188,5 +208,59 @@ test('a ROM boots in either word order', async () => {
   const rom = Buffer.from('3c08bf0024090009ad090600', 'hex');
   for (const bytes of [rom, Buffer.from(rom).swap32()]) {
     expect((await qemu('-bios rom --timeout 60', scratch({ rom: bytes })).finished).status).toBe(9);
+  }
+});
+
+test.each([
+  ['mipsel -M malta', 'kernel'],
+  ['mipsel -M mipssim', 'kernel and ROM'],
+  ['mipsel -M mips', 'kernel and ROM'],
+])('given a kernel and a ROM, qemu-system-%s starts at the kernel, and has loaded the %s', async (board, loaded) => {
+  const kernel = tinyKernel('li $t0, 0xbfc00020\n lw $s1, 0($t0)\n .globl done\ndone: nop');
+  const flags = `qemu-system-${board} -kernel kernel -bios rom --until done --timeout 60 --dump-state -`;
+  const { status, stderr } = await mipsbox(flags.split(' '), { cwd: scratch({ kernel, rom: Buffer.alloc(64, 0x5a) }) });
+  expect([status, /5a5a5a5a|1515870810/.test(stderr)]).toEqual([0, loaded.includes('ROM')]);
+});
+
+test('given a kernel and a ROM, the LEON3 starts in the ROM', async () => {
+  const leon = fs.readFileSync(`${ROOT}guests/examples/sparc/bin/ticks.elf`);
+  const cwd = scratch({ leon, rom: Buffer.from('01000000'.repeat(8), 'hex') });
+  const flags = 'qemu-system-sparc -M leon3_generic -kernel leon -bios rom --until 0x10 --max-instructions 10';
+  expect((await mipsbox(flags.split(' '), { cwd })).status).toBe(0);
+});
+
+describe.skipIf(process.platform === 'win32')('-daemonize', () => {
+  test('returns, and lets go of its streams, once the ports are open', async () => {
+    const { finished, read, cwd } = qemu(
+      '-daemonize -no-reboot -kernel echo -serial unix:s,server,nowait -pidfile pid --timeout 100',
+    );
+    expect(await finished).toMatchObject({ status: 0, stdout: '', stderr: '' });
+    expect(process.kill(Number(read('pid')), 0)).toBe(true);
+    expect(Buffer.concat(await connect(join(cwd, 's')).end('HAL.').toArray()).toString()).toMatch(/IBM$/);
+    await soon(() => expect(fs.existsSync(join(cwd, 'pid'))).toBe(false));
+  });
+
+  test.each([
+    ['-kernel missing', 'cannot read missing'],
+    ['-kernel echo -serial unix:absent', 'cannot connect to absent'],
+  ])('reports the failure of %s', async (flags, complaint) => {
+    expect(await qemu(`-daemonize ${flags}`).finished).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(complaint),
+    });
+  });
+});
+
+test('a replay tells the kernel the name that it had, wherever the recording has moved', async () => {
+  // It prints argv[0].
+  const kernel = tinyKernel(`${COM1}lw $s1, 0($a1)
+    next: lbu $a0, 0($s1)\n beqz $a0, over\n addiu $s1, $s1, 1\n jal putc\n nop\n b next\n nop\nover: ${RESET_MALTA}`);
+  const cwd = scratch({ 'made/out/kernel': kernel });
+  const recorded = await qemu('-no-reboot -kernel ./out/kernel --record run', join(cwd, 'made')).finished;
+  expect(recorded).toMatchObject({ status: 0, stdout: './out/kernel' });
+  fs.renameSync(join(cwd, 'made'), join(cwd, 'moved'));
+  for (const named of [[], ['moved/out/kernel']]) {
+    const replayed = await mipsbox(['boot', ...named, '--replay', 'moved/run'], { cwd });
+    expect(replayed).toMatchObject({ status: 0, stdout: './out/kernel' });
   }
 });

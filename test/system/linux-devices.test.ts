@@ -1,4 +1,4 @@
-/** Debian's kernel under qemu-system, with a network, shared folders and two disks. One boot serves every test. */
+/** Debian's kernel under qemu-system, with a network, shared folders and three disks. One boot serves every test. */
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
@@ -12,7 +12,7 @@ import { noise, sameBytes } from '../support/files.js';
 import { QUIET_LINUX, SHELL, talkTo } from '../support/linux-shell.js';
 import { exchange, nameServer, tcpServer } from '../support/loopback.js';
 
-const MODULES = ['pcnet32', 'ata_piix', 'crc32c_generic', 'ext4', 'virtio_pci', '9pnet_virtio', '9p'];
+const MODULES = ['pcnet32', 'ata_piix', 'crc32c_generic', 'ext4', 'virtio_pci', 'virtio_blk', '9pnet_virtio', '9p'];
 const [LARGE, SMALL] = [noise(20 * 2 ** 20), noise(700_001, 2)];
 
 const md5 = (bytes) => createHash('md5').update(bytes).digest('hex');
@@ -27,6 +27,7 @@ beforeAll(async () => {
   fs.symlinkSync('../secret', at('shared/out'));
   fs.symlinkSync(at('secret'), at('tftp/out'));
   makeImage(at('first.img'), { directory: at('fixed'), size: 4 * 2 ** 20 });
+  makeImage(at('third.img'), { directory: at('fixed'), size: 4 * 2 ** 20 });
   makeImage(at('base.img'), { size: 4 * 2 ** 20 });
   execFileSync('qemu-img', 'create -q -f qcow2 -b base.img -F raw second.qcow2'.split(' '), { cwd });
   web = await tcpServer((socket) =>
@@ -38,7 +39,7 @@ beforeAll(async () => {
   // The guest is given no default route, so nothing but the gateway and the name server is in its reach.
   const network = `user,hostfwd=tcp::0-:5000,tftp=tftp,resolver=127.0.0.1:${dns.port},hostname=box,guestfwd=tcp:10.0.2.100:7-cmd:rev`;
   const flags = `-M malta -m 256 -nographic -no-reboot -hda first.img -drive file=second.qcow2 -nic ${network}
-    -virtfs local,path=shared,mount_tag=host0,security_model=none
+    -drive file=third.img,if=virtio -virtfs local,path=shared,mount_tag=host0,security_model=none
     -fsdev local,id=f,path=fixed,security_model=none,readonly=on -device virtio-9p-pci,fsdev=f,mount_tag=fixed`;
   const args = [
     'qemu-system-mipsel',
@@ -143,6 +144,11 @@ describe('a shared folder', () => {
     );
     expect(output.match(/Read-only file system/g)).toHaveLength(4);
   });
+});
+
+test('a virtio disk is read and written', async () => {
+  await linux.sh('mkdir /v && mount -t ext2 /dev/vda /v && cp /v/small /v/copy && umount /v');
+  expect(sameBytes(Buffer.concat([...readImageFile(at('third.img'), '/copy')]), SMALL)).toBe(true);
 });
 
 test('a file goes from a raw disk to a qcow2 one, and the power goes off', async () => {

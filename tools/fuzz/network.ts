@@ -8,6 +8,7 @@ import { string, u16, u32, u64, u8 } from '../../src/hosted/ninep/wire.js';
 import { MipsCpu } from '../../src/isa/mips/cpu.js';
 import { concatenate, utf8 } from '../../src/machine/bytes.js';
 import { Machine } from '../../src/machine/machine.js';
+import { MemoryDisk } from '../../src/machine/memory-disk.js';
 import { readNetPlan } from '../../src/network/plan.js';
 import { checksum, IpLayer, Protocol, put16 } from '../../src/network/user/ip.js';
 import { UserNetwork } from '../../src/network/user/network.js';
@@ -184,6 +185,7 @@ const STARTS: Record<string, number[][]> = {
   pcnet: [[0x12, 2, 20], [0x16, 2, 2], [0x12, 2, 0], [0x10, 2, 0x43]],
   ne2k_pci: [[1, 1, 0x40], [2, 1, 0x50], [12, 1, 0x1c], [0, 1, 0x62], [7, 1, 0x41], [0, 1, 0x22]],
   'virtio-net-pci': [[8, 4, 1], [14, 2, 1], [8, 4, 4], [18, 1, 4]],
+  'virtio-blk-pci': [[8, 4, 1], [18, 1, 4]],
 };
 
 const cardStep = fc.record({
@@ -200,7 +202,11 @@ const cards = target(
     const machine = new Machine({ ramBytes: RAM_BYTES, bigEndian: false, clock: 'virtual' });
     const { bus, clock } = machine;
     const cpu = new MipsCpu(machine);
-    wireMalta(machine, (ip) => cpu.interruptLine(ip), { cards: [{ model, address: new Uint8Array(6) }] });
+    const fitting =
+      model === 'virtio-blk-pci'
+        ? { virtioDisks: [{ disk: new MemoryDisk(2 ** 20) }] }
+        : { cards: [{ model, address: new Uint8Array(6) }] };
+    wireMalta(machine, (ip) => cpu.interruptLine(ip), fitting);
     machine.reset();
     for (let at = 0; at < RAM_BYTES; at += 4) bus.store(at, 4, chosen(noise, at / 4));
     for (const [offset, value] of [

@@ -38,13 +38,13 @@ export interface Handover {
 
 /** `loaded` is what the kernel and the ROM occupy. */
 export function planHandover(options: BootOptions & Guest, ram: Ram, loaded: readonly Placement[]): Handover {
-  const { kernel, rom, append, args = [] } = options;
+  const { kernel, rom, argv0 = (kernel ?? rom)?.name ?? '', append, args = [] } = options;
   const initrd = options.initrd && placeInitrd(options.initrd, ram, loaded);
   const placements = initrd ? [initrd] : [];
   // The address is sign-extended, for the sake of 64-bit kernels.
   const ramdisk = initrd ? `rd_start=0xffffffff${initrd.virtual.toString(16)} rd_size=${initrd.size} ` : '';
   const commandLine = ramdisk + (append ?? '');
-  const argv = [(kernel ?? rom)?.name ?? '', ...(commandLine || args.length === 0 ? [commandLine] : []), ...args];
+  const argv = [argv0, ...(commandLine || args.length === 0 ? [commandLine] : []), ...args];
   const environment = ['memsize', `${ram.lowBytes}`, 'ememsize', `${ram.bytes}`, 'modetty0', '38400n8r'];
   environment.push('rngseed', randomSeed(options.clock));
   // In QEMU the environment follows two arguments directly. A program that is given `args` may expect C's null.

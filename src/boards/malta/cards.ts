@@ -4,6 +4,7 @@ import /* defer */ * as ne2000 from '../../devices/net/ne2000.js';
 import /* defer */ * as pcnet from '../../devices/net/pcnet.js';
 import type { PciConfigSpace } from '../../devices/pci-config-space.js';
 import type { PciSlot } from '../../devices/pci-slot.js';
+import /* defer */ * as block from '../../devices/virtio/block.js';
 import /* defer */ * as virtio from '../../devices/virtio/kinds.js';
 import /* defer */ * as ninep from '../../hosted/ninep/server.js';
 import type { Share } from '../../hosted/ninep/server.js';
@@ -40,14 +41,19 @@ export function addCards(
       (slot: PciSlot) =>
         CARD_MODELS[model](slot, cable),
   );
+  const disks = (options.virtioDisks ?? []).map(
+    (disk, n) => (slot: PciSlot) => block.addVirtioDisk(slot, `vd${n}`, disk),
+  );
   const shares = (options.shares ?? []).map((share, n) => (slot: PciSlot) => addShare(slot, `share${n}`, share));
-  if (cards.length + shares.length > PCI_SLOTS) {
-    throw new InputError(`the malta board has ${PCI_SLOTS} slots for its network cards and shared folders together`);
+  if (cards.length + disks.length + shares.length > PCI_SLOTS) {
+    throw new InputError(
+      `the malta board has ${PCI_SLOTS} slots for its network cards, virtio disks and shared folders together`,
+    );
   }
   // Folders fill the slots from the far end, so that a snapshot finds them in place with or without a network.
   const fill = (add: (typeof cards)[number], { device, pirq: wire }: (typeof SLOTS)[number]): void =>
     controller.attach(device, 0, add({ ...buses, line: pirq(wire) }));
-  cards.forEach((add, n) => fill(add, SLOTS[n]));
+  [...cards, ...disks].forEach((add, n) => fill(add, SLOTS[n]));
   shares.forEach((add, n) => fill(add, SLOTS[PCI_SLOTS - 1 - n]));
 }
 

@@ -11,6 +11,7 @@ export const malta: Board = {
   memory: { default: LOW_RAM_BYTES, max: MAX_RAM_BYTES },
   sockets: {
     disks: IDE_UNITS,
+    virtioDisks: PCI_SLOTS,
     serialPorts: 3,
     cards: PCI_SLOTS,
     cardModels: Object.keys(CARD_MODELS),

@@ -15,7 +15,7 @@ const ROM = { address: 0x1fc0_0000, size: 0x40_0000, resetVector: KSEG1 + 0x1fc0
 export function startPlainly(
   cpu: MipsCpu,
   { kernel, rom }: Guest,
-  { maps: given = [], initrd: initrdFile }: BootOptions,
+  { maps: given = [], initrd: initrdFile, skipsRom }: BootOptions,
   parameters: (initrd: Placement | undefined) => Placement[] = () => [],
 ): void {
   const { machine } = cpu;
@@ -25,7 +25,7 @@ export function startPlainly(
 
   checkRomSize(rom, ROM.size);
   const { placements, maps } = planAddresses([rom, kernel], given, ramBytes, cpu.options.tlbEntries);
-  checkRom(cpu, rom, placements, ROM);
+  if (!skipsRom) checkRom(cpu, rom, placements, ROM);
   const ends = placements.map(({ physical, size, optional }) =>
     optional || physical >= ramBytes ? 0 : physical + size,
   );
@@ -38,6 +38,6 @@ export function startPlainly(
   machine.boot = () => {
     load(machine.bus, everything);
     cpu.tlb.preset(maps);
-    if (kernel && !rom) cpu.jump(kernel.entry);
+    if (kernel && (!rom || skipsRom)) cpu.jump(kernel.entry);
   };
 }

@@ -25,7 +25,7 @@ const AVAILABLE_RING = QUEUE_SIZE * DESCRIPTOR_BYTES;
 const USED_RING = Math.ceil((AVAILABLE_RING + 6 + 2 * QUEUE_SIZE) / ALIGNMENT) * ALIGNMENT;
 
 /** A request that is longer or has more pieces is handed back unserved. A chain may be made to loop. */
-const LONGEST_REQUEST = 2 ** 20;
+const LONGEST_REQUEST = 2 ** 23;
 const MOST_PIECES = 1024;
 
 export interface VirtioKind {

@@ -32,7 +32,9 @@ export function storeSpec(spec: Spec, { path: keeper, host }: Keeper): Fields {
     path: storePath(name),
     digest: digestOf([bytes], host),
   });
-  const stored: Fields = { command: spec.command };
+  // A guest is told its own name, and must hear the same one whatever path its file is found by next time.
+  const argv0 = ((spec.program ?? spec.kernel ?? spec.rom) as NamedFile | undefined)?.name;
+  const stored: Fields = { command: spec.command, argv0 };
   for (const [name, option] of OPTIONS) {
     const value = spec[name];
     const field = fieldOf(name, option);

@@ -3,6 +3,7 @@ import { InputError } from '../../../machine/errors.js';
 import { writeOutput } from '../../../node/output.js';
 import { say } from '../../messages.js';
 import { runInTerminal } from '../../terminal-run.js';
+import /* defer */ * as daemon from './daemon.js';
 import { Given } from './flags.js';
 import { textFor } from './help.js';
 import { QemuManner } from './manner.js';
@@ -30,6 +31,7 @@ export async function run(args: string[], calledAs: string): Promise<number> {
     const text = textFor(given, calledAs);
     if (text !== undefined) return (writeOutput([text]), 0);
     const request = requestOf(given, calledAs);
+    if (request.daemonizes && !daemon.isDaemon()) return await daemon.startDaemon();
     return await runInTerminal(request.spec, new QemuManner(request));
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

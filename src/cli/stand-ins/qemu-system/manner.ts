@@ -19,9 +19,10 @@ import /* defer */ * as gdb from '../../gdb.js';
 import { say } from '../../messages.js';
 import { STOPPING_SIGNALS, type Manner } from '../../terminal-run.js';
 import type { Terminal } from '../../terminal.js';
+import /* defer */ * as daemon from './daemon.js';
 import /* defer */ * as monitors from './monitor.js';
 import type { Request } from './request.js';
-import { isStdio } from './terminals.js';
+import { isStdio, labelOf, type Terminals } from './terminals.js';
 
 const CTRL_C = 3;
 /** QEMU reads a pipe only this far ahead of the guest, so a Ctrl-A X in one waits for what is before it. */
@@ -32,14 +33,18 @@ const QUIT: Stop = { reason: 'exit', status: 0 };
 export class QemuManner implements Manner {
   readonly isAttended: boolean;
   private signal: number | undefined;
-  private told: Stop | undefined;
+  /** A guest that is stuck comes to that end again when a debugger takes it over. */
+  private told: string | undefined;
 
   constructor(private readonly request: Request) {
     this.isAttended = request.gdb !== undefined;
   }
 
+  readonly onPty = (port: number, path: string): void =>
+    tellOfPty(path, labelOf(this.request.serial[port], `serial${port}`));
+
   async prepare(session: Session, terminal: Terminal): Promise<void> {
-    const { serial, monitors: devices, gdb: gdbAddress, pidFile, startsPaused } = this.request;
+    const { serial, monitors: devices, gdb: gdbAddress, pidFile, startsPaused, daemonizes } = this.request;
     for (const signal of STOPPING_SIGNALS) process.on(signal, () => (this.signal = constants.signals[signal]));
     session.lingers = (stop) => this.lingers(session, stop);
     session.moreCommands = () => monitors.qemuCommands(session);
@@ -55,6 +60,8 @@ export class QemuManner implements Manner {
     for (const device of devices) if (device.kind === 'stream') session.awaitBeforeRun(serveMonitor(session, device));
     // Last, so that whoever waits for the file finds the ports open.
     if (pidFile !== undefined) writePid(session, pidFile);
+    // The run itself reports a failure to connect.
+    if (daemonizes) session.connected.then(daemon.detach, () => {});
   }
 
   /** QEMU ends with 0 at a signal, and when it is told to quit, whatever has become of its guest. */
@@ -66,10 +73,12 @@ export class QemuManner implements Manner {
   /** QEMU does not notice that a guest is stuck, and scripts count on its staying until they stop it. */
   private lingers(session: Session, stop: Stop): boolean {
     const isShutdown = stop.reason === 'exit' && stop.status === 0 && !stop.message && this.request.outlivesGuest;
-    if (stop.reason === 'stuck' && this.told !== stop)
+    if (stop.reason !== 'stuck') return isShutdown;
+    if (this.told !== stop.message) {
       say(`${[stop.message, ...session.diagnose(stop)].join('\n')}\nAs QEMU would, mipsbox waits to be stopped.`);
-    this.told = stop;
-    return isShutdown || stop.reason === 'stuck';
+    }
+    this.told = stop.message;
+    return true;
   }
 
   private shareTerminal(session: Session, terminal: Terminal): void {
@@ -89,7 +98,7 @@ export class QemuManner implements Manner {
     process.stdin.on('data', (data: Buffer) => monitor.receive(data)).on('error', () => {});
   }
 
-  private async serveGdb(session: Session, address: StreamDevice['address']): Promise<void> {
+  private async serveGdb(session: Session, address: Terminals['gdb'] & {}): Promise<void> {
     const { server } = new gdb.GdbServer(session, () => session.quit(QUIT));
     if ('path' in address && existsSync(address.path) && lstatSync(address.path).isSocket()) rmSync(address.path);
     await once(server.listen(address), 'listening').catch(({ code, message }: NodeJS.ErrnoException) => {
@@ -104,12 +113,18 @@ export class QemuManner implements Manner {
   }
 }
 
-function serveMonitor(session: Session, device: StreamDevice): Promise<unknown> {
+/** Scripts look for these words on stdout. */
+function tellOfPty(path: string, label: string): void {
+  writeOutput([`char device redirected to ${path} (label ${label})\n`]);
+}
+
+function serveMonitor(session: Session, device: StreamDevice & { label: string }): Promise<unknown> {
   const monitor = new monitors.ServedMonitor(session, (data) => link.send(data), '\r\n');
   const link = openStreamDevice(device, socketsOf(session.host), {
     receive: (data) => monitor.receive(data),
     joined: () => monitor.greet(),
     announce: say,
+    madePty: (path) => tellOfPty(path, device.label),
   });
   session.system.machine.closers.push(() => link.close());
   return link.ready;

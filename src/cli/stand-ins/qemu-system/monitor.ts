@@ -1,4 +1,5 @@
 // Our monitor as QEMU's users know theirs: on a device of its own, beside a machine that goes on running.
+import type { RunControl } from '../../../debug/control.js';
 import type { MonitorCommand } from '../../../debug/monitor/command.js';
 import { utf8 } from '../../../machine/bytes.js';
 import { InputError } from '../../../machine/errors.js';
@@ -12,13 +13,17 @@ const LONGEST_LINE = 4096;
 /** What `info` stands for. */
 const TOPICS: Record<string, string> = { registers: 'registers', tlb: 'tlb', mtree: 'bus', cpus: 'status' };
 
+/** To QEMU, a guest that is stuck is still running. */
+function statusOf({ status, halt }: RunControl): string {
+  return status !== 'ended' ? status : halt.reason === 'stuck' ? 'running' : 'paused (shutdown)';
+}
+
 /** QEMU's names for what our own commands do. */
 export function qemuCommands(session: Session): MonitorCommand[] {
   const { control } = session.steer();
   const info = ([topic]: string[]): string[] | Promise<string[]> => {
     if (topic === 'version') return [qemuVersion()];
-    if (topic === 'status')
-      return [`VM status: ${{ running: 'running', paused: 'paused', ended: 'paused (shutdown)' }[control.status]}`];
+    if (topic === 'status') return [`VM status: ${statusOf(control)}`];
     if (Object.hasOwn(TOPICS, topic)) return createMonitor(session).execute(TOPICS[topic]);
     throw new InputError(`info takes status, version, ${Object.keys(TOPICS).join(', ')}`);
   };

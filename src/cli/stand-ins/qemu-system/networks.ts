@@ -1,5 +1,6 @@
 // QEMU's three ways of giving a network, as values of --net.
 import { InputError } from '../../../machine/errors.js';
+import { printable } from '../../../machine/text.js';
 import { readNetPlan } from '../../../network/plan.js';
 import { escaped, Properties } from '../../../network/properties.js';
 import type { Options } from '../../../session/spec.js';
@@ -23,7 +24,7 @@ export function networksOf(given: Given): Options {
   );
   const cardOf = (properties: Properties, model?: string): Card => {
     const [id, mac] = [properties.text('netdev'), properties.text('mac', 'macaddr')];
-    properties.ignore('id', 'name', 'romfile', 'rombar', 'bus', 'bootindex', 'vectors');
+    properties.ignore('id', 'name', 'romfile', 'rombar', 'bus', 'bootindex', 'vectors', 'disable-modern');
     properties.finish();
     const network =
       id === undefined ? undefined : (netdevs.get(id) ?? properties.refuse(`no free -netdev has id=${id}`));
@@ -61,6 +62,7 @@ export function networksOf(given: Given): Options {
     else if (network) cards.push({ flag: '-net', words: [], network });
   }
   for (const device of given.devices(CARD_DEVICES)) cards.push(cardOf(device, device.needed('driver')));
+  addOldFlags(given, cards);
   // One that no card uses does nothing in QEMU either, but is still checked.
   for (const network of netdevs.values()) readNetPlan(network.join(), 0, '-netdev');
 
@@ -81,4 +83,23 @@ export function networksOf(given: Given): Options {
     ...(net.length > 0 && { net: [...net, ...(given.own.net ?? [])] }),
     ...(dumps.length > 0 && { pcap: dumps[0] }),
   };
+}
+
+/** -redir, -tftp and -bootp add to the user-mode network that QEMU had by default, so they ask for one. */
+function addOldFlags(given: Given, cards: Card[]): void {
+  const forwardOf = (rule: string): string => {
+    const [, protocol, from, to] = /^(tcp|udp|):(\d+):([^:]*:\d+)$/.exec(rule) ?? [];
+    if (!from) throw new InputError(`-redir takes [tcp|udp]:PORT:[GUEST]:PORT, not "${printable(rule)}"`);
+    return `hostfwd=${protocol}::${from}-${to}`;
+  };
+  const words = [
+    ...given.all('redir').map(forwardOf),
+    ...given.all('tftp').map((folder) => `tftp=${escaped(folder)}`),
+    ...given.all('bootp').map((name) => `bootfile=${escaped(name)}`),
+  ];
+  if (words.length === 0) return;
+  if (!given.has('net', 'nic', 'netdev')) cards.push({ flag: '-net', words: [], network: ['user'] });
+  const card = cards.find(({ network = [] }) => network.some((word) => /^(type=)?user(,|$)/.test(word)));
+  if (!card) throw new InputError('-redir, -tftp and -bootp need a user-mode network; add -net user');
+  card.words.push(...words);
 }

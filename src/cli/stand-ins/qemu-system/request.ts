@@ -10,7 +10,7 @@ import type { Options, Spec } from '../../../session/spec.js';
 import { driverOf, type Flag, type Given } from './flags.js';
 import { CARD_DEVICES, networksOf } from './networks.js';
 import { DISK_DEVICES, disksOf, SHARE_DEVICES, sharesOf } from './storage.js';
-import { terminalsOf, type Terminals } from './terminals.js';
+import { isStdio, terminalsOf, type Terminals } from './terminals.js';
 
 interface Target {
   /** Our boards, by QEMU's names. */
@@ -37,7 +37,7 @@ export const DEVICES = [...CARD_DEVICES, ...DISK_DEVICES, ...SHARE_DEVICES];
 /** The items of -d. Those with no trace are about events of which mipsbox has nothing to log. */
 // prettier-ignore
 export const LOG_ITEMS: Record<string, TraceKind[]> = {
-  int: ['exceptions'], in_asm: ['instructions'], exec: ['instructions'],
+  int: ['exceptions'], in_asm: ['instructions'], exec: ['instructions'], cpu: ['instructions'], mmu: ['exceptions'],
   guest_errors: [], unimp: [], cpu_reset: [], nochain: [], page: [], pcall: [],
 };
 
@@ -50,11 +50,17 @@ export interface Request extends Terminals {
   /** -no-shutdown. */
   outlivesGuest: boolean;
   pidFile?: string;
+  daemonizes: boolean;
 }
 
 export function requestOf(given: Given, calledAs: string): Request {
   refuseWhatIsLacking(given);
   const terminals = terminalsOf(given);
+  const usesStdio = terminals.serial.some(isStdio) || terminals.monitors.some(({ kind }) => kind === 'stdio');
+  if (usesStdio && given.has('daemonize'))
+    throw new InputError(
+      '-daemonize leaves no stdio for a serial port or the monitor; use -display none, not -nographic',
+    );
   const action = given.merged('action');
   const [onReboot, onShutdown] = [
     oneOf(action, 'reboot', ['reset', 'shutdown']),
@@ -62,9 +68,10 @@ export function requestOf(given: Given, calledAs: string): Request {
   ];
   action.ignore('panic', 'watchdog');
   action.finish();
+  const machine = machineOf(given, TARGETS[calledAs]);
   const options: Options = {
-    ...machineOf(given, TARGETS[calledAs]),
-    ...filesOf(given),
+    ...machine,
+    ...filesOf(given, machine.board),
     ...timeOf(given),
     ...logOf(given),
     ...semihostingOf(given),
@@ -86,6 +93,7 @@ export function requestOf(given: Given, calledAs: string): Request {
     startsPaused: given.has('S'),
     outlivesGuest: given.has('no-shutdown') || onShutdown === 'pause',
     pidFile: given.last('pidfile'),
+    daemonizes: given.has('daemonize'),
   };
 }
 
@@ -103,7 +111,8 @@ function refuseWhatIsLacking(given: Given): void {
   only('smp', /^(\w+=)?1(,\w+=1)*$/, 'these boards have one CPU');
   only('display', /^none$/, 'mipsbox has no display; use -display none or -nographic');
   only('vga', /^none$/, 'mipsbox has no graphics card; use -vga none');
-  only('parallel', /^(none|null)$/, 'mipsbox has no parallel port');
+  only('parallel', /^(none|null|\/dev\/null)$/, 'mipsbox has no parallel port');
+  for (const flag of ['audio', 'audiodev'] as const) only(flag, /^(driver=)?none(,id=[^,]*)?$/, 'mipsbox has no sound');
   only('accel', /^(accel=)?tcg(,|$)/, 'mipsbox has only its own translator');
   const stranger = given
     .all('device')
@@ -137,58 +146,59 @@ function memoryOf(given: Given): number {
   properties.finish();
   if (size === undefined) return USUAL_RAM;
   const [, count, unit] =
-    /^(\d+(?:\.\d+)?)([bkmg]?)$/i.exec(size) ?? properties.refuse(`"${size}" is not a size such as 64M`);
+    /^(\d+(?:\.\d+)?|0x[\da-f]+)([bkmg]?)$/i.exec(size) ?? properties.refuse(`"${size}" is not a size such as 64M`);
   // QEMU rounds up to 8K.
   return Math.ceil((Number(count) * 1024 ** 'bkmg'.indexOf(unit.toLowerCase() || 'm')) / 8192) * 8192;
 }
 
-/** With a kernel, QEMU starts there and never runs the ROM. A flash's file takes the place of -bios. */
-function filesOf(given: Given): Options {
+/**
+ * Given both a kernel and a ROM, each of QEMU's boards has its own way: the LEON3 starts in the ROM, the Malta leaves
+ * the ROM out, and the others load it but start at the kernel. A flash's file takes the place of -bios.
+ */
+function filesOf(given: Given, board = 'malta'): Options {
   const [kernel, bios] = [given.last('kernel'), given.last('bios')];
-  const hasRom = bios !== undefined && kernel === undefined && disksOf(given).flash === undefined;
-  const rom = hasRom
-    ? ([bios, ...given.all('L').map((folder) => join(folder, bios))].find(existsSync) ?? bios)
-    : undefined;
-  return { kernel, rom, swappedRom: hasRom || undefined, initrd: given.last('initrd'), append: given.last('append') };
+  const files = { kernel, initrd: given.last('initrd'), append: given.last('append') };
+  if (bios === undefined || (kernel !== undefined && board === 'malta') || disksOf(given).flash !== undefined)
+    return files;
+  const rom = [bios, ...given.all('L').map((folder) => join(folder, bios))].find(existsSync) ?? bios;
+  return { ...files, rom, swappedRom: true, skipsRom: (kernel !== undefined && board !== 'leon3') || undefined };
 }
 
 function timeOf(given: Given): Options {
-  const rtc: Properties = given.merged('rtc');
+  const rtc = given.merged('rtc');
   const base = rtc.text('base') ?? 'utc';
   oneOf(rtc, 'clock', ['host', 'rt', 'vm']);
   rtc.ignore('driftfix');
   rtc.finish();
-  const isDate = /^\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d)?$/.test(base);
-  const local = Date.now() - new Date().getTimezoneOffset() * 60_000;
-  const date =
-    base === 'utc'
-      ? Date.now()
-      : base === 'localtime'
-        ? local
-        : isDate
-          ? Date.parse(base.includes('T') ? `${base}Z` : base)
-          : NaN;
+  const date = dateOf(base);
   if (!(date >= 0))
     rtc.refuse(`base takes utc, localtime or a date from 1970 on such as 2006-06-17T16:01:21, not "${base}"`);
+  const counting = countingOf(given.merged('icount', 'shift'));
   // A recording has the date at which it began.
-  const calendar = given.own.replay === undefined && (base !== 'utc' || given.has('icount')) ? { date } : {};
-  if (!given.has('icount')) return calendar;
+  const setsDate = given.own.replay === undefined && (base !== 'utc' || counting.clock);
+  return { ...counting, ...(setsDate && { date }) };
+}
 
-  const icount = given.merged('icount', 'shift');
+/** NaN if it is not a date. */
+function dateOf(base: string): number {
+  if (base === 'utc') return Date.now();
+  if (base === 'localtime') return Date.now() - new Date().getTimezoneOffset() * 60_000;
+  const fields = /^(\d{4})-(\d\d?)-(\d\d?)(?:T(\d\d?):(\d\d?):(\d\d?))?$/.exec(base)?.slice(1) ?? [];
+  const [year, month, day, ...time] = fields.map((field = '0') => field.padStart(2, '0'));
+  return Date.parse(`${year}-${month}-${day}T${time.join(':')}Z`);
+}
+
+/** As in QEMU, -icount does nothing without a shift. */
+function countingOf(icount: Properties): Options {
   if (icount.text('rr') !== undefined) icount.refuse('use --record FILE and --replay FILE in place of rr');
-  const shift = icount.needed('shift');
-  if (shift !== 'auto' && !(/^\d+$/.test(shift) && Number(shift) <= LARGEST_SHIFT)) {
-    icount.refuse(`shift takes auto, or 0 to ${LARGEST_SHIFT}, not "${shift}"`);
-  }
-  const realIdle = icount.switch('sleep') ?? true;
+  const [shift, realIdle = true] = [icount.text('shift'), icount.switch('sleep')];
   if (icount.switch('align')) icount.refuse('mipsbox does not have align=on');
   icount.finish();
-  return {
-    ...calendar,
-    clock: 'virtual',
-    realIdle,
-    nsPerInstruction: shift === 'auto' ? undefined : 2 ** Number(shift),
-  };
+  if (shift === undefined) return {};
+  if (shift === 'auto') return { clock: 'virtual', realIdle };
+  if (!/^\d+$/.test(shift) || Number(shift) > LARGEST_SHIFT)
+    icount.refuse(`shift takes auto, or 0 to ${LARGEST_SHIFT}, not "${shift}"`);
+  return { clock: 'virtual', realIdle, nsPerInstruction: 2 ** Number(shift) };
 }
 
 function logOf(given: Given): Options {
@@ -199,7 +209,7 @@ function logOf(given: Given): Options {
       `-d: mipsbox does not log ${printable(stranger)}; it has ${Object.keys(LOG_ITEMS).join(', ')}`,
     );
   }
-  const trace = items.flatMap((item) => LOG_ITEMS[item]);
+  const trace = [...new Set(items.flatMap((item) => LOG_ITEMS[item]))];
   return trace.length > 0 || given.own.trace ? { trace, traceFile: given.last('D') } : {};
 }
 

@@ -5,7 +5,9 @@ import type { Drive } from '../../../session/host.js';
 import type { Options } from '../../../session/spec.js';
 import type { Given } from './flags.js';
 
-export const DISK_DEVICES = ['ide-hd', 'ide-drive'];
+const IDE_DEVICES = ['ide-hd', 'ide-drive'];
+const VIRTIO_DEVICES = ['virtio-blk-pci', 'virtio-blk'];
+export const DISK_DEVICES = [...IDE_DEVICES, ...VIRTIO_DEVICES];
 export const SHARE_DEVICES = ['virtio-9p-pci', 'virtio-9p'];
 
 const HD_FLAGS: readonly string[] = ['hda', 'hdb', 'hdc', 'hdd'];
@@ -15,6 +17,7 @@ type Image = Drive & { file: string };
 /** A disk with no unit of its own gets the first that is free when its turn comes. */
 export function disksOf(given: Given): Options {
   const ide: Image[] = [];
+  const virtio: Image[] = [];
   const unattached = new Map<string | undefined, Image>();
   let flash: Image | undefined;
   const attach = (image: Image, wanted?: number, from = 0): void => {
@@ -32,28 +35,35 @@ export function disksOf(given: Given): Options {
     const [kind = 'ide', id, image] = [drive.text('if'), drive.text('id'), imageOf(drive)];
     const [index, bus = 0, unit] = [drive.number('index', 3), drive.number('bus', 1), drive.number('unit', 1)];
     if (kind === 'ide') attach(image, index ?? (unit === undefined ? unit : 2 * bus + unit), 2 * bus);
+    else if (kind === 'virtio') virtio.push(image);
     else if (kind === 'none') unattached.set(id, image);
     else if (kind === 'pflash') flash = image;
-    else drive.refuse(`mipsbox has no ${kind} disks; use if=ide`);
+    else drive.refuse(`mipsbox has no ${kind} disks; use if=ide or if=virtio`);
     drive.finish();
   }
-  for (const device of given.devices(DISK_DEVICES)) {
+  const imageFor = (device: Properties): Image => {
     const id = device.needed('drive');
+    const image = unattached.get(id) ?? device.refuse(`no free -drive has if=none,id=${id}`);
+    unattached.delete(id);
+    device.ignore('driver', 'id', 'bootindex');
+    device.finish();
+    return image;
+  };
+  for (const device of given.devices(IDE_DEVICES)) {
     const [bus, unit] = [device.text('bus') ?? 'ide.0', device.number('unit', 1)];
     if (!/^ide\.[01]$/.test(bus)) device.refuse(`there is no bus ${bus}; use ide.0 or ide.1`);
     const first = 2 * Number(bus.at(-1));
-    attach(
-      unattached.get(id) ?? device.refuse(`no -drive has if=none,id=${id}`),
-      unit === undefined ? unit : first + unit,
-      first,
-    );
-    device.ignore('driver', 'id', 'bootindex');
-    device.finish();
+    attach(imageFor(device), unit === undefined ? unit : first + unit, first);
+  }
+  for (const device of given.devices(VIRTIO_DEVICES)) {
+    device.ignore('bus', 'disable-modern');
+    virtio.push(imageFor(device));
   }
   for (const file of [given.own.disk ?? []].flat()) attach({ file: file as string });
-  const how = ({ unit, format, readOnly, discardWrites }: Image): Drive => ({ unit, format, readOnly, discardWrites });
+  const images = [...ide, ...virtio.map((image) => ({ ...image, isVirtio: true }))];
+  const how = ({ file: _, ...drive }: Image): Drive => drive;
   return {
-    ...(ide.length > 0 && { disk: ide.map(({ file }) => file), drives: ide.map(how) }),
+    ...(images.length > 0 && { disk: images.map(({ file }) => file), drives: images.map(how) }),
     ...(flash && { flash: flash.file, flashDrive: [how(flash)] }),
     ...(given.has('snapshot') && { discardWrites: true }),
   };
@@ -64,7 +74,19 @@ function imageOf(drive: Properties): Image {
   if (format !== undefined && format !== 'raw' && format !== 'qcow2')
     drive.refuse(`mipsbox reads raw and qcow2 images, not ${format}`);
   if (media !== 'disk') drive.refuse(`mipsbox has no ${media} drive`);
-  drive.ignore('cache', 'aio', 'discard', 'detect-zeroes', 'werror', 'rerror', 'copy-on-read', 'file.locking');
+  drive.ignore(
+    'cache',
+    'cache.direct',
+    'cache.writeback',
+    'cache.no-flush',
+    'aio',
+    'discard',
+    'detect-zeroes',
+    'werror',
+    'rerror',
+    'copy-on-read',
+    'file.locking',
+  );
   return {
     file: drive.text('file.filename') ?? drive.needed('file'),
     format: format as Drive['format'],

@@ -1,8 +1,9 @@
 // Where the serial ports, the monitor and gdb are: -serial, -chardev, -monitor, -mon, -gdb, and the defaults of -nographic.
 import { InputError } from '../../../machine/errors.js';
 import { printable } from '../../../machine/text.js';
-import { readCharacterDevice, type CharacterDevice, type StreamDevice } from '../../../network/character-device.js';
+import { readCharacterDevice, type CharacterDevice, type LogFile } from '../../../network/character-device.js';
 import { escaped, Properties } from '../../../network/properties.js';
+import type { Endpoint } from '../../../network/sockets.js';
 import type { Given } from './flags.js';
 
 interface Chardev {
@@ -12,15 +13,17 @@ interface Chardev {
   isShared: boolean;
   /** Whether Ctrl-C ends the run. */
   takesSignals: boolean;
-  logFile?: string;
+  logFile?: LogFile;
+  /** Of one from -chardev. */
+  id?: string;
 }
 
 export interface Terminals {
   /** By port. */
   serial: Chardev[];
   /** Those that have a device to themselves. */
-  monitors: CharacterDevice[];
-  gdb?: StreamDevice['address'];
+  monitors: (CharacterDevice & { label: string })[];
+  gdb?: Endpoint | { path: string };
 }
 
 const plain = (text: string): Chardev => ({
@@ -30,6 +33,9 @@ const plain = (text: string): Chardev => ({
 });
 
 export const isStdio = ({ text }: Chardev): boolean => /^(mon:)?stdio$/.test(text);
+
+/** What QEMU calls it when it says where a pseudo-terminal is. */
+export const labelOf = ({ id, isShared }: Chardev, usual: string): string => `${id ?? usual}${isShared ? '-base' : ''}`;
 
 export function terminalsOf(given: Given): Terminals {
   const chardevs = new Map(given.all('chardev').map(readChardev));
@@ -45,7 +51,7 @@ export function terminalsOf(given: Given): Terminals {
   const isTextOnly = given.has('nographic') || machine.switch('graphics') === false;
   // What QEMU would show in its window comes to the terminal, unless that has another use.
   const isStdioNamed = [...given.all('serial', 'monitor').map(find), ...chardevs.values()].some(isStdio);
-  const hasWindow = !given.has('display') && !isStdioNamed;
+  const hasWindow = !given.has('display', 'daemonize') && !isStdioNamed;
   const typed = given.all('serial');
   const isWindow = (text: string): boolean => /^vc(:|$)/.test(text);
   const firstWindow = hasWindow ? typed.findIndex(isWindow) : -1;
@@ -70,7 +76,10 @@ export function terminalsOf(given: Given): Terminals {
     serial: serial.length > 0 ? serial : [plain('null')],
     monitors: monitors
       .filter((monitor) => !serial.includes(monitor) && !(hasConsole && isStdio(monitor)))
-      .map(({ text }) => readCharacterDevice(text, '-monitor'))
+      .map((monitor, n) => ({
+        ...readCharacterDevice(monitor.text, '-monitor'),
+        label: labelOf(monitor, `compat_monitor${n}`),
+      }))
       .filter(({ kind }) => kind === 'stdio' || kind === 'stream'),
     gdb: gdbOf(given, find),
   };
@@ -78,20 +87,23 @@ export function terminalsOf(given: Given): Terminals {
 
 function readChardev(value: string): [id: string, chardev: Chardev] {
   const chardev: Properties = new Properties('-chardev', value, 'backend');
-  const [kind, id, logFile] = [chardev.needed('backend'), chardev.needed('id'), chardev.text('logfile')];
+  const [kind, id, log] = [chardev.needed('backend'), chardev.needed('id'), chardev.text('logfile')];
+  const [appends, appendsLog] = [chardev.switch('append'), chardev.switch('logappend')];
   const [isShared = false, takesSignals = true] = [chardev.switch('mux'), chardev.switch('signal')];
-  if (chardev.switch('append') || chardev.switch('logappend')) chardev.refuse('mipsbox does not append to a file');
   let text = kind;
-  if (kind === 'file' || kind === 'pipe') text = `${kind}:${chardev.needed('path')}`;
+  if (kind === 'file') text = `${appends ? 'append' : kind}:${chardev.needed('path')}`;
+  else if (kind === 'pipe') text = `${kind}:${chardev.needed('path')}`;
+  else if (kind === 'serial' || kind === 'tty') text = chardev.needed('path');
   else if (kind === 'socket') {
     const path = chardev.text('path');
     const place =
       path === undefined ? `tcp:${chardev.text('host') ?? ''}:${chardev.needed('port')}` : `unix:${escaped(path)}`;
     text = [place, ...chardev.rest()].join();
-  } else if (kind !== 'stdio' && kind !== 'null')
-    chardev.refuse(`mipsbox has no ${kind}; use stdio, null, file, pipe or socket`);
+  } else if (!['stdio', 'null', 'pty'].includes(kind))
+    chardev.refuse(`mipsbox has no ${kind}; use stdio, null, file, pipe, socket, pty or serial`);
   chardev.finish();
-  return [id, { text, isShared, takesSignals, logFile }];
+  const logFile = log === undefined ? undefined : { path: log, appends: appendsLog };
+  return [id, { text, isShared, takesSignals, logFile, id }];
 }
 
 function chardevOfMon(value: string): string {
@@ -108,7 +120,6 @@ function gdbOf(given: Given, find: (text: string) => Chardev): Terminals['gdb'] 
   if (!word || word.value === 'none') return undefined;
   const { text } = find(word.flag === 's' ? 'tcp::1234' : word.value);
   const device = /^(tcp|unix):/.test(text) ? readCharacterDevice(text, '-gdb') : undefined;
-  if (device?.kind !== 'stream')
-    throw new InputError(`-gdb takes tcp:[HOST]:PORT or unix:PATH, not "${printable(text)}"`);
-  return device.address;
+  if (device?.kind === 'stream' && ('port' in device.address || 'path' in device.address)) return device.address;
+  throw new InputError(`-gdb takes tcp:[HOST]:PORT or unix:PATH, not "${printable(text)}"`);
 }
