@@ -33,7 +33,6 @@ describe.each(ENGINES)('DASIT on the %s', (engine) => {
 test.each([
   ['dasit', 'lvx m1, r0, m0|vaddfp m2, m1, m1|vand m3, m2, m2', { raw: 4 }],
   ['dasit', 'multf f1, f2, f3|addf f1, f2, f3', { waw: 0 }],
-  ['windlx', 'nop', { structural: 3 }],
 ])('%s stalls for %s', (model, text, stalls) => {
   expect(runDialect(lines(`${text}|trap #0`), { dialect: model, pipeline: model }).stalls).toMatchObject(stalls);
 });

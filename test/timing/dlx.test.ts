@@ -93,3 +93,36 @@ test("WinDLX's multiply uses the multiplier, and its taken branch has no slot to
   expect(stalls).toMatchObject({ raw: 6, control: 1 });
   expect(rows[1].stalls[0].why).toBe('waits for r3 from mult (#1)');
 });
+
+// The rules are those of WinDLX's help file, and of the diagrams and statistics that it shows.
+describe('windlx', () => {
+  const NONE = { raw: 0, waw: 0, structural: 0, control: 0, trap: 3 };
+
+  test.each([
+    ['a trap waits for the pipeline to empty, and ends the run in ID', '', 'nop', 6, {}],
+    [
+      'a branch counts a wait behind a load-use stall too',
+      '',
+      'lw r1,one | seqi r2,r1,0 | bnez r2,on | on:',
+      10,
+      { raw: 3 },
+    ],
+    ['with no forwarding it does not', 'forwarding=off', 'lw r1,one | seqi r2,r1,0 | bnez r2,on | on:', 12, { raw: 4 }],
+    ['a store needs its data in EX', '', 'lw r1,one | sw one,r1', 8, { raw: 1, trap: 4 }],
+    ['an integer multiply takes the multiplier', '', 'multu r1,r2,r3 | add r4,r1,r1', 11, { raw: 4, trap: 7 }],
+    ['the adder is not pipelined', '', 'addf f1,f0,f0 | addf f2,f0,f0', 9, { structural: 1, trap: 5 }],
+    ['but there may be two', 'add-units=2', 'addf f1,f0,f0 | addf f2,f0,f0', 8, { trap: 4 }],
+    ['a wait for MEM is not counted', '', 'addf f1,f0,f0 | nop | nop | nop', 10, {}],
+    ['a move waits to overwrite a sum', '', 'addf f1,f2,f3 | movf f1,f4', 8, { waw: 1, trap: 4 }],
+    ['bfpt never waits for its compare', 'forwarding=off', 'ltf f0,f0 | bfpt on | on:', 7, {}],
+    ['a jump that waits for EX has already fetched', '', 'addf f1,f0,f0 | nop | j on | on: nop', 10, { control: 1 }],
+  ])('%s', (_, settings, statements, cycles, stalls) => {
+    expect(dlx(statements, `windlx,${settings}`, 'windlx')).toMatchObject({ cycles, stalls: { ...NONE, ...stalls } });
+  });
+
+  test('the diagram says why', () => {
+    const { rows } = dlx('multu r1,r2,r3 | add r4,r1,r1', 'windlx', 'windlx');
+    expect(rows[1].stages.map(({ label, cycle }) => `${label}@${cycle}`).join(' ')).toBe('IF@2 ID@3 EX@8 MEM@9 WB@10');
+    expect(rows[1].stalls).toEqual([{ cause: 'raw', from: 4, cycles: 4, why: 'waits for r1 from multu (#1)' }]);
+  });
+});

@@ -42,10 +42,6 @@ export const dlx: Isa<DlxVariantName> = {
     floatNumber: (word, isDouble) => (isDouble ? word & ~1 : word ^ 1),
     unitOf: (mnemonic) => DASIT_UNITS.find(([, mnemonics]) => mnemonics.test(mnemonic))?.[0],
     nameOf: (bank, word) => (bank === 'vector' ? `m${word >> 2}` : undefined),
-    models: {
-      windlx:
-        'add-latency=2 mul-latency=5 div-latency=19 add-pipelined=off mul-pipelined=off waw=order fp-branch=free traps-drain=on',
-      dasit: 'waw=none',
-    },
+    models: { dasit: 'waw=none' },
   },
 };

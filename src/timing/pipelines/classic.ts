@@ -3,12 +3,14 @@ import type { Operation, UnitKind } from '../operation.js';
 import type { Recorder } from '../recorder.js';
 import type { Retired } from '../retired.js';
 import {
+  AFTER_BRANCH,
   AFTER_EXCEPTION,
   cycleTable,
   DATA_MISS,
   FETCH_MISS,
   Port,
   RegisterTimes,
+  UNIT_LABELS,
   UNIT_NOUNS,
   type Pipeline,
 } from './pipeline.js';
@@ -31,10 +33,8 @@ export interface ClassicSettings extends UnitSettings {
   splitCycle: boolean;
   /** Whether a conditional branch holds the next instruction even if it is not taken. */
   branchStall: boolean;
-  /** A branch on the FP condition waits for that, for nothing, or, as `halt` then does, for all of the FP units. */
-  fpBranch: 'condition' | 'free' | 'units';
-  /** Whether a trap stays in ID until every earlier instruction has finished. */
-  trapsDrain: boolean;
+  /** A branch on the FP condition waits for that or, as `halt` then does, for all of the FP units. */
+  fpBranch: 'condition' | 'units';
 }
 
 /** EX or an FP unit: a queue that instructions leave, in order, for MEM. */
@@ -67,12 +67,8 @@ interface Units {
 }
 
 const PIPELINED_LABELS = { int: 'EX', add: 'A', mul: 'M', div: 'D' };
-const LABELS = { int: 'EX', add: 'ADD', mul: 'MUL', div: 'DIV' };
 
 const FP_BRANCH = /^(?:bfp[tf]|bc1[tf]l?|fb\w+(?:,a)?|halt)$/;
-const TRAP = /^(?:trap|syscall|ta)$/;
-
-const AFTER_BRANCH = 'the instructions fetched after a branch or a jump are discarded';
 
 /**
  * Stalls are counted where instructions leave ID, so each lost cycle has one cause. A cache miss stops every stage, as
@@ -95,8 +91,6 @@ export class Classic implements Pipeline {
   /** The first cycle in which the right instruction can be fetched after a branch. */
   private refetch = 0;
   private lastWriteBack = 0;
-  /** A trap that drains the pipeline is carried out in ID. If it is the last instruction, its other stages do not count. */
-  private afterTrap = 0;
   /** The last cycle that any instruction spends in an FP unit. */
   private lastComputed = 0;
 
@@ -114,7 +108,7 @@ export class Classic implements Pipeline {
   }
 
   get cycles(): number {
-    return this.lastWriteBack - this.afterTrap + this.stalls.cache;
+    return this.lastWriteBack + this.stalls.cache;
   }
 
   time(instruction: Retired, log: Recorder | undefined): void {
@@ -123,11 +117,8 @@ export class Classic implements Pipeline {
     const units = this.unitsFor(operation);
 
     const decode = this.fetch(instruction, log);
-    const isFpBranch = settings.fpBranch !== 'condition' && FP_BRANCH.test(operation.mnemonic);
-    const drains = settings.trapsDrain && TRAP.test(operation.mnemonic);
-    let issue = isFpBranch ? decode : this.awaitOperands(operation, decode, log);
-    if (isFpBranch && settings.fpBranch === 'units') issue = this.awaitCycle('raw', this.lastComputed, issue, log);
-    if (drains) issue = this.awaitCycle('structural', this.lastWriteBack + 1, issue, log);
+    const drains = settings.fpBranch === 'units' && FP_BRANCH.test(operation.mnemonic);
+    let issue = drains ? this.awaitFpUnits(decode, log) : this.awaitOperands(operation, decode, log);
     if (this.lastLocked > issue && settings.waw !== 'none') issue = this.awaitDestination(operation, units, issue, log);
     let queue = units.queues[0];
     for (let n = 1; n < units.queues.length; n++) {
@@ -158,7 +149,6 @@ export class Classic implements Pipeline {
     this.issued = issue;
     this.accessed = access;
     if (access >= this.lastWriteBack) this.lastWriteBack = access + 1;
-    this.afterTrap = drains ? this.lastWriteBack - issue : 0;
   }
 
   /** Spelled out, since a property with a changing name is slow to find. */
@@ -198,10 +188,11 @@ export class Classic implements Pipeline {
     return until;
   }
 
-  private awaitCycle(cause: 'raw' | 'structural', until: number, issue: number, log: Recorder | undefined): number {
+  private awaitFpUnits(issue: number, log: Recorder | undefined): number {
+    const until = this.lastComputed;
     if (until <= issue) return issue;
-    this.stalls[cause] += until - issue;
-    log?.stall(cause, issue + 1, until + 1, 'it waits for the instructions ahead of it to finish');
+    this.stalls.raw += until - issue;
+    log?.stall('raw', issue + 1, until + 1, 'it waits for the instructions ahead of it to finish');
     return until;
   }
 
@@ -261,7 +252,7 @@ export class Classic implements Pipeline {
     log: Recorder,
   ): void {
     log.stage('ID', decode);
-    if (queue.depth === 1) log.stage(LABELS[kind], issue + 1, latency);
+    if (queue.depth === 1) log.stage(UNIT_LABELS[kind], issue + 1, latency);
     for (let stage = 0, cycle = issue; queue.depth > 1 && stage < latency; stage++) {
       const free = queue.freeAt(Math.min(stage, queue.depth - 1));
       log.stall('structural', cycle + 1, free, 'the instruction ahead of it in the unit is held');

@@ -18,6 +18,7 @@ import type { Pipeline } from './pipeline.js';
 import { Scoreboard } from './scoreboard.js';
 import { Tomasulo, type TomasuloSettings } from './tomasulo.js';
 import type { UnitSettings } from './units.js';
+import { Windlx } from './windlx.js';
 import { Winmips } from './winmips.js';
 
 const latency = between(1, 1000);
@@ -53,7 +54,7 @@ const CLASSIC: Schema<ClassicSettings> = {
     ...DLXSIM,
     ...{ addLatency: 4, mulLatency: 7, divLatency: 24, addPipelined: true, mulPipelined: true, divPipelined: false },
     ...{ forwarding: true, branch: 'id', muldiv: 'ex', sharedMem: false, waw: 'lock' },
-    ...{ splitCycle: true, branchStall: false, fpBranch: 'condition', trapsDrain: false },
+    ...{ splitCycle: true, branchStall: false, fpBranch: 'condition' },
   },
   parameters: {
     forwarding: onOrOff,
@@ -68,8 +69,7 @@ const CLASSIC: Schema<ClassicSettings> = {
     waw: oneOf('lock', 'order', 'none'),
     splitCycle: onOrOff,
     branchStall: onOrOff,
-    fpBranch: oneOf('condition', 'free', 'units'),
-    trapsDrain: onOrOff,
+    fpBranch: oneOf('condition', 'units'),
   },
   presets: { dlxview: { ...DLXVIEW, sharedMem: true, waw: 'order' } },
 };
@@ -116,6 +116,10 @@ const BUILT_IN = {
     presets: { textbook: { ...TEXTBOOK_LATENCIES, addUnits: 1, mulUnits: 2, divUnits: 1 } },
   }),
   tomasulo: model(Tomasulo, TOMASULO),
+  windlx: model(Windlx, {
+    defaults: { ...DLXSIM, forwarding: true },
+    parameters: { forwarding: onOrOff, ...FP_UNITS },
+  }),
   edumips64: model(Edumips, { defaults: { ...MIPS64_LATENCIES, forwarding: false }, parameters: CLOCKED }),
   winmips64: model(Winmips, {
     defaults: { ...MIPS64_LATENCIES, forwarding: true, btb: false },

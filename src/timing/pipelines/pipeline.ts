@@ -26,6 +26,9 @@ export const UNIT_NOUNS: Readonly<Record<UnitKind, string>> = {
   div: 'divider',
 };
 
+export const UNIT_LABELS: Readonly<Record<UnitKind, string>> = { int: 'EX', add: 'ADD', mul: 'MUL', div: 'DIV' };
+
+export const AFTER_BRANCH = 'the instructions fetched after a branch or a jump are discarded';
 export const FETCH_MISS = 'its fetch misses in the cache';
 export const DATA_MISS = 'its data misses in the cache';
 export const AFTER_EXCEPTION = 'an exception, or the return from one, empties the pipeline';
