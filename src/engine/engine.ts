@@ -185,6 +185,11 @@ export class Engine {
     this.slowPath.prime(ring, address, physical, writable);
   }
 
+  /** For a handler that stores more than a row can. Observers see it, and it faults, as a row's store does. */
+  storeWords(address: number, words: ArrayLike<number>): void {
+    this.slowPath.storeWords(address, words);
+  }
+
   /** For tests, before the first run: has even brief loops predecoded and compiled. It changes no result. */
   compileEagerly(): void {
     this.pages.patience = 1 / 100;

@@ -82,6 +82,14 @@ export class SlowPath {
     if (observed) this.announce('store', address, width, value, physical, extra);
   }
 
+  /** An even number of words, in doublewords. If a watchpoint stops a later one, they are all stored again. */
+  storeWords(address: number, words: ArrayLike<number>): void {
+    const low = Number(this.bigEndian);
+    for (let n = 0; n < words.length && !this.abandoned; n += 2) {
+      this.store((address + 4 * n) >>> 0, 8, words[n + low], words[n + 1 - low]);
+    }
+  }
+
   /** The mask selects adjacent bytes. A device sees one word, or single bytes. */
   private storeLanes(address: number, physical: number, value: number, mask: number, observed: boolean): void {
     if (mask === 0) return;

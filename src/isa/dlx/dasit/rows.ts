@@ -3,7 +3,6 @@ import { namedField, signedField, unsignedField, type Field } from '../../../eng
 import { rowMakers, type Form, type Row } from '../../../engine/table.js';
 import * as v from '../../../engine/vocabulary.js';
 import type { Register, Word } from '../../../engine/vocabulary.js';
-import { Cause } from '../causes.js';
 import type { DlxCore } from '../core.js';
 import { FIELDS } from '../fields.js';
 import { checkDivisor } from '../integer.js';
@@ -64,29 +63,50 @@ const indexed = (
 
 const load = (mnemonic: string, code: number): Row =>
   indexed(mnemonic, code, (md, address) => {
-    const words = [0, 1, 2, 3].map((n) => v.load32(v.add(v.and(address, -16), 4 * n)));
-    words.forEach((word, n) => wordOf(md, n).set(word));
-  });
-
-/** The other elements keep their values. */
-const loadElement = (mnemonic: string, code: number, size: number): Row =>
-  indexed(mnemonic, code, (md, address) => {
-    const handler = (cpu: DlxCore, destination: number, at: number, word: number): void => {
-      const bytes = get(cpu, destination);
-      bytes.set(WORDS.write([word]).subarray(at & 3, (at & 3) + size), at & 15);
-      set(cpu, destination, bytes);
-    };
-    v.perform(handler, md.index, v.and(address, -size), v.load32(v.and(address, -4)));
+    const halves = [0, 8].map((offset) => v.load64(v.add(v.and(address, -16), offset)));
+    halves.flatMap((half) => [v.long.high(half), v.long.low(half)]).forEach((word, n) => wordOf(md, n).set(word));
   });
 
 /** A row can store 8 bytes at most, so a handler does it. */
-const store = (mnemonic: string, code: number, size: number): Row =>
-  indexed(mnemonic, code, (_, address, word) => {
+const store = (mnemonic: string, code: number): Row =>
+  indexed(mnemonic, code, (md, address, word) => {
     const handler = (cpu: DlxCore, instruction: number, at: number): void => {
-      const bytes = get(cpu, 4 * ((instruction >> 21) & 31)).subarray(at & 15, (at & 15) + size);
-      if (!cpu.writeVirtual(at >>> 0, bytes)) cpu.raise(Cause.access, { access: 'store', address: at >>> 0 });
+      const first = 4 * ((instruction >> 21) & 31);
+      cpu.engine.storeWords(at, cpu.view(vector).subarray(first, first + 4));
     };
-    v.perform(handler, word, v.and(address, -size));
+    v.perform(handler, word, v.and(address, -16));
+    // Never reached. It tells the timing models that this is a store, and of which register.
+    v.store32(address, md);
+  });
+
+const ELEMENTS = {
+  1: { load: v.load8, store: v.store8 },
+  2: { load: v.load16, store: v.store16 },
+  4: { load: v.load32, store: v.store32 },
+};
+
+type ElementSize = keyof typeof ELEMENTS;
+
+/** Where the element that an address selects is: in which of a register's words, and how many bits up in that. */
+const placeOf = (address: Word, size: ElementSize): { word: Word; shift: Word } => ({
+  word: v.bits(address, 3, 2),
+  shift: v.shl(v.and(v.not(address), 4 - size), 3),
+});
+
+/** The other elements keep their values. */
+const loadElement = (mnemonic: string, code: number, size: ElementSize): Row =>
+  indexed(mnemonic, code, (md, address) => {
+    const { word, shift } = placeOf(address, size);
+    const element = v.shl(ELEMENTS[size].load(v.and(address, -size)), shift);
+    const mask = v.shl(-1 >>> (32 - 8 * size), shift);
+    for (let n = 0; n < 4; n++) wordOf(md, n).set(v.merge(wordOf(md, n), element, v.select(v.eq(word, n), mask, 0)));
+  });
+
+const storeElement = (mnemonic: string, code: number, size: ElementSize): Row =>
+  indexed(mnemonic, code, (md, address) => {
+    const { word, shift } = placeOf(address, size);
+    const chosen = [1, 2, 3].reduce<Word>((other, n) => v.select(v.eq(word, n), wordOf(md, n), other), wordOf(md, 0));
+    ELEMENTS[size].store(v.and(address, -size), v.shr(chosen, shift));
   });
 
 /** The operand of vperm that aligns the data at an address. */
@@ -103,7 +123,8 @@ export const DASIT_ROWS: readonly Row[] = [
   op('mtvscr', `111100 0000000000 mb ${binary(1604, 11)}`, 'mb', ({ mb }) => vscr.set(v.and(wordOf(mb, 3), Vscr.saturated | Vscr.nonJava))),
   load('lvx', 0), load('lvxl', 1),
   loadElement('lvebx', 2, 1), loadElement('lvehx', 3, 2), loadElement('lvewx', 4, 4),
-  store('stvx', 8, 16), store('stvxl', 9, 16), store('stvebx', 10, 1), store('stvehx', 11, 2), store('stvewx', 12, 4),
+  store('stvx', 8), store('stvxl', 9),
+  storeElement('stvebx', 10, 1), storeElement('stvehx', 11, 2), storeElement('stvewx', 12, 4),
   permutation('lvsl', 16, (offset) => offset),
   permutation('lvsr', 17, (offset) => v.sub(16, offset)),
 
