@@ -34,6 +34,12 @@ export interface Beat {
   data: bigint;
 }
 
+/** For `size` bytes within one doubleword. */
+export function beatOf(address: number, size: number, value: bigint, bigEndian: boolean): Beat {
+  const lowest = bigEndian ? 8 - size - (address & 7) : address & 7;
+  return { address, lanes: ((1 << size) - 1) << lowest, data: BigInt.asUintN(8 * size, value) << BigInt(8 * lowest) };
+}
+
 export const BURST_BYTES = 32;
 
 export class EcBus {

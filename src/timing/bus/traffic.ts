@@ -5,7 +5,7 @@ import { isaOf } from '../../isa/index.js';
 import { InputError } from '../../machine/errors.js';
 import { Cache, INVALID } from '../cache/cache.js';
 import { parseCaches } from '../cache/spec.js';
-import { BURST_BYTES, EcBus, parseBus, type Kind } from './ec-bus.js';
+import { beatOf, BURST_BYTES, EcBus, parseBus, type Kind } from './ec-bus.js';
 import { startVcd } from './vcd.js';
 
 interface Access {
@@ -31,15 +31,15 @@ export function writeWaveform(cpu: Cpu, options: TrafficOptions, write: (lines: 
   const { fetch, data } = cachesFor(options.cache?.length ? options.cache : USUAL_CACHES);
   const bus = new EcBus(parseBus(options.bus ?? ''), startVcd(write));
   const { isUncached } = isaOf(cpu).pipelineRoles;
-  const doubleword = (address: number): bigint => {
-    const bytes = memory.read(address, 8);
-    return bytes ? new DataView(bytes.buffer, bytes.byteOffset).getBigUint64(0, !bigEndian) : 0n;
-  };
+  const valueOf = (bytes: Uint8Array | undefined): bigint =>
+    bytes ? new DataView(bytes.buffer, bytes.byteOffset).getBigUint64(0, !bigEndian) : 0n;
+  const doubleword = (address: number): bigint => valueOf(memory.read(address, 8));
+  /** What the current instruction's stores replaced, which is what a refill for one of them reads. */
+  const replaced = new Map<number, bigint>();
+  const earlier = (address: number): bigint => replaced.get(address) ?? doubleword(address);
 
   function single({ kind, physical, size, value }: Access): void {
-    const lowest = bigEndian ? 8 - size - (physical & 7) : physical & 7;
-    const lanes = (((1 << size) - 1) << lowest) & 0xff;
-    bus.transfer(kind, [{ address: physical, lanes, data: BigInt.asUintN(64, value << BigInt(8 * lowest)) }]);
+    bus.transfer(kind, [beatOf(physical, size, value, bigEndian)]);
   }
 
   /** False if the cache dealt with it alone. */
@@ -56,16 +56,23 @@ export function writeWaveform(cpu: Cpu, options: TrafficOptions, write: (lines: 
     const fills = outcome !== 'hit' && line !== INVALID;
     const goesThrough = kind === 'store' && (line === INVALID || cache.settings.write === 'through');
     if (fills && before.dirty) bus.burst('store', before.block * BURST_BYTES, doubleword);
-    if (fills) bus.burst(kind === 'fetch' ? kind : 'load', physical, doubleword);
+    if (fills) bus.burst(kind === 'fetch' ? kind : 'load', physical, earlier);
     if (goesThrough) single(access);
     return fills || goesThrough;
   }
 
   // An instruction is announced after its own loads and stores.
   const accesses: Access[] = [];
+  let old = 0n;
   cpu.engine.observeMemory({
     covers: () => true,
+    before(kind, address) {
+      if (kind === 'store') old = valueOf(cpu.readVirtual(address - (address & 7), 8));
+      return false;
+    },
     after(kind, address, size, low, physical, high) {
+      const start = physical - (physical & 7);
+      if (kind === 'store' && !replaced.has(start)) replaced.set(start, old);
       accesses.push({ kind, address, physical, size, value: (BigInt(size === 8 ? high : 0) << 32n) | BigInt(low) });
     },
   });
@@ -75,6 +82,7 @@ export function writeWaveform(cpu: Cpu, options: TrafficOptions, write: (lines: 
       accesses.unshift({ kind: 'fetch', address: pc, physical: probe.physical, size: 4, value: BigInt(word >>> 0) });
     }
     if (!accesses.splice(0).map(send).includes(true)) bus.idle();
+    replaced.clear();
     if (decode(cpu.isa, word)?.mnemonic === 'sync') bus.synchronize();
   });
 }
