@@ -98,7 +98,7 @@ export interface Isa<DialectName extends string = string> {
     returnsPast?: number;
     /** Whether an address bypasses the caches whatever memory it reaches. */
     isUncached?(address: number): boolean;
-    /** The pipelines of its simulators, by name, each as the settings of `classic` that make it. */
+    /** The pipelines of its simulators, by name, each as the `--pipeline` of a built-in model that makes it. */
     models?: Readonly<Record<string, string>>;
   };
 }

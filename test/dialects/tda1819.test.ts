@@ -23,14 +23,25 @@ describe.each(ENGINES)('on the %s', (engine) => {
   ])('%s', (text, r1) => expect(run(text, { engine }).register('r1')).toBe(r1));
 });
 
+// The counts are those of the processor's VHDL for these programs.
 test.each([
-  ['nop|nop|nop|nop|halt', 9],
-  ['daddi r1, r0, 1|dadd r2, r1, r1|halt', 10],
-  ['bnez r0, end|end: halt', 8],
-])('%s takes %i cycles', (text, cycles) => expect(run(text, { pipeline: 'tda1819' }).cycles).toBe(cycles));
+  ['five independent instructions', 'nop|nop|nop|nop', 9],
+  ['a reader of the last result', 'daddi r1, r0, 1|dadd r2, r1, r1', 10],
+  ['a reader that arrives during the write', 'daddi r1, r0, 1|nop|nop|dadd r2, r0, r1', 9],
+  ['a branch that is not taken', 'bnez r0, end|nop|end: nop', 9],
+  ['a branch that is taken', 'beqz r0, end|nop|end: nop', 9],
+  ['a jump', 'jmp end|nop|end: nop', 8],
+  ['a branch on a compare', 'ltf f1, f2|bfpt end|end: nop', 13],
+  ['halt after an FP operation', 'addf f1, f2, f3', 9],
+  ['a clash for MEM', 'addf f1, f2, f3|nop|nop|nop|nop|nop', 12],
+  ['a load that would overtake a product', 'mulf f1, f2, f3|lf f1, 0x1000(r0)|nop|nop|nop', 13],
+])('%s', (_, text, cycles) => expect(run(`${text}|halt`, { pipeline: 'tda1819' }).cycles).toBe(cycles));
 
 test('an FP instruction is in eight stages', () => {
-  expect(JSON.stringify(run('addf f1, f2, f3|halt', { pipeline: 'tda1819' }).rows[0])).toMatch(/ID.*A1.*A4.*MEM.*WB/);
+  const [{ stages }] = run('addf f1, f2, f3|halt', { pipeline: 'tda1819' }).rows;
+  expect(stages.map(({ label, cycle }) => `${label}@${cycle}`).join(' ')).toBe(
+    'IF@1 ID@2 A1@3 A2@4 A3@5 A4@6 MEM@7 WB@8',
+  );
 });
 
 test('faults name their lines', () => {

@@ -42,6 +42,6 @@ export const dlx: Isa<DlxVariantName> = {
     floatNumber: (word, isDouble) => (isDouble ? word & ~1 : word ^ 1),
     unitOf: (mnemonic) => DASIT_UNITS.find(([, mnemonics]) => mnemonics.test(mnemonic))?.[0],
     nameOf: (bank, word) => (bank === 'vector' ? `m${word >> 2}` : undefined),
-    models: { dasit: 'waw=none' },
+    models: { dasit: 'classic,waw=none' },
   },
 };

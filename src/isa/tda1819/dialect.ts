@@ -14,7 +14,7 @@ export const DIALECT: Dialect = {
   name: 'tda1819',
   isa: TABLE,
   bigEndian: false,
-  comment: /;|\/\//y,
+  comment: /[;#]|\/\//y,
   octal: false,
   sections: { '.text': { address: 0x2000, code: true }, '.data': { address: 0x1000 } },
   directives: { '.code': '.text', '.ubyte': '.byte', '.uhword': '.half', '.uword': '.word' },

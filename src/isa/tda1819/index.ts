@@ -26,6 +26,6 @@ export const tda1819: Isa<'tda1819'> = {
     hasMuldiv: false,
     floatNumber: (word) => word,
     unitOf: (mnemonic) => (/^(?:t[fi]|(?:add|sub|mul|div|lt|le|eq)f)$/.test(mnemonic) ? 'add' : 'int'),
-    models: { tda1819: 'forwarding=off split-cycle=off branch=ex branch-stall=on fp-branch=units add-latency=4' },
+    models: { tda1819: 'interlocked,fp-latency=4' },
   },
 };

@@ -31,10 +31,6 @@ export interface ClassicSettings extends UnitSettings {
   waw: 'lock' | 'order' | 'none';
   /** Whether ID can read a register in the cycle in which WB writes it. */
   splitCycle: boolean;
-  /** Whether a conditional branch holds the next instruction even if it is not taken. */
-  branchStall: boolean;
-  /** A branch on the FP condition waits for that or, as `halt` then does, for all of the FP units. */
-  fpBranch: 'condition' | 'units';
 }
 
 /** EX or an FP unit: a queue that instructions leave, in order, for MEM. */
@@ -68,8 +64,6 @@ interface Units {
 
 const PIPELINED_LABELS = { int: 'EX', add: 'A', mul: 'M', div: 'D' };
 
-const FP_BRANCH = /^(?:bfp[tf]|bc1[tf]l?|fb\w+(?:,a)?|halt)$/;
-
 /**
  * Stalls are counted where instructions leave ID, so each lost cycle has one cause. A cache miss stops every stage, as
  * on the R3000; the cycles here leave those out, and `cycles` adds them.
@@ -91,8 +85,6 @@ export class Classic implements Pipeline {
   /** The first cycle in which the right instruction can be fetched after a branch. */
   private refetch = 0;
   private lastWriteBack = 0;
-  /** The last cycle that any instruction spends in an FP unit. */
-  private lastComputed = 0;
 
   constructor(private readonly settings: ClassicSettings) {
     const make = (kind: UnitKind, pipelined: boolean): Units => {
@@ -117,8 +109,7 @@ export class Classic implements Pipeline {
     const units = this.unitsFor(operation);
 
     const decode = this.fetch(instruction, log);
-    const drains = settings.fpBranch === 'units' && FP_BRANCH.test(operation.mnemonic);
-    let issue = drains ? this.awaitFpUnits(decode, log) : this.awaitOperands(operation, decode, log);
+    let issue = this.awaitOperands(operation, decode, log);
     if (this.lastLocked > issue && settings.waw !== 'none') issue = this.awaitDestination(operation, units, issue, log);
     let queue = units.queues[0];
     for (let n = 1; n < units.queues.length; n++) {
@@ -141,7 +132,6 @@ export class Classic implements Pipeline {
     if (units !== this.units.int) {
       this.locked.set(operation.destinations, access);
       this.lastLocked = Math.max(this.lastLocked, access);
-      this.lastComputed = Math.max(this.lastComputed, done);
     }
     if (operation.branch) this.steer(instruction, issue, done, access);
     stalls.cache += instruction.fetchDelay + instruction.dataDelay;
@@ -169,7 +159,7 @@ export class Classic implements Pipeline {
     return decode;
   }
 
-  /** These five take the earliest cycle in which the instruction could be done with ID, and return a later one. */
+  /** These four take the earliest cycle in which the instruction could be done with ID, and return a later one. */
   private awaitOperands(operation: Operation, issue: number, log: Recorder | undefined): number {
     const { sources, earlySources, branch } = operation;
     const { forwarding } = this.settings;
@@ -185,14 +175,6 @@ export class Classic implements Pipeline {
     if (until <= issue) return issue;
     this.stalls.raw += until - issue;
     log?.stall('raw', issue + 1, until + 1, log.awaits(culprit));
-    return until;
-  }
-
-  private awaitFpUnits(issue: number, log: Recorder | undefined): number {
-    const until = this.lastComputed;
-    if (until <= issue) return issue;
-    this.stalls.raw += until - issue;
-    log?.stall('raw', issue + 1, until + 1, 'it waits for the instructions ahead of it to finish');
     return until;
   }
 
@@ -225,14 +207,8 @@ export class Classic implements Pipeline {
     return until;
   }
 
-  private steer(
-    { operation, annulsSlot, steering: guessed }: Retired,
-    issue: number,
-    done: number,
-    access: number,
-  ): void {
-    const { branch, branchStall } = this.settings;
-    const steering = branchStall && operation.branch!.conditional ? 'decision' : guessed;
+  private steer({ annulsSlot, steering }: Retired, issue: number, done: number, access: number): void {
+    const { branch } = this.settings;
     if (steering === 'decision' && branch !== 'id') this.refetch = (branch === 'ex' ? done : access) + 1;
     else if (steering !== 'fetch' || annulsSlot) this.refetch = issue + 1;
   }

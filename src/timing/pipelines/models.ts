@@ -1,18 +1,10 @@
 // The models by name, with their parameters.
 import { ISAS } from '../../isa/index.js';
-import {
-  between,
-  oneOf,
-  onOrOff,
-  parseSettings,
-  pickKind,
-  wordsOf,
-  type Parameters,
-  type Schema,
-} from '../settings.js';
+import { between, oneOf, onOrOff, parseSettings, pickKind, type Parameters, type Schema } from '../settings.js';
 import { Classic, type ClassicSettings } from './classic.js';
 import { Dlxsim } from './dlxsim.js';
 import { Edumips } from './edumips.js';
+import { Interlocked } from './interlocked.js';
 import { Multicycle } from './multicycle.js';
 import type { Pipeline } from './pipeline.js';
 import { Scoreboard } from './scoreboard.js';
@@ -53,8 +45,7 @@ const CLASSIC: Schema<ClassicSettings> = {
   defaults: {
     ...DLXSIM,
     ...{ addLatency: 4, mulLatency: 7, divLatency: 24, addPipelined: true, mulPipelined: true, divPipelined: false },
-    ...{ forwarding: true, branch: 'id', muldiv: 'ex', sharedMem: false, waw: 'lock' },
-    ...{ splitCycle: true, branchStall: false, fpBranch: 'condition' },
+    ...{ forwarding: true, branch: 'id', muldiv: 'ex', sharedMem: false, waw: 'lock', splitCycle: true },
   },
   parameters: {
     forwarding: onOrOff,
@@ -68,8 +59,6 @@ const CLASSIC: Schema<ClassicSettings> = {
     sharedMem: onOrOff,
     waw: oneOf('lock', 'order', 'none'),
     splitCycle: onOrOff,
-    branchStall: onOrOff,
-    fpBranch: oneOf('condition', 'units'),
   },
   presets: { dlxview: { ...DLXVIEW, sharedMem: true, waw: 'order' } },
 };
@@ -116,6 +105,7 @@ const BUILT_IN = {
     presets: { textbook: { ...TEXTBOOK_LATENCIES, addUnits: 1, mulUnits: 2, divUnits: 1 } },
   }),
   tomasulo: model(Tomasulo, TOMASULO),
+  interlocked: model(Interlocked, { defaults: { fpLatency: 4 }, parameters: { fpLatency: between(1, 50) } }),
   windlx: model(Windlx, {
     defaults: { ...DLXSIM, forwarding: true },
     parameters: { forwarding: onOrOff, ...FP_UNITS },
@@ -127,12 +117,11 @@ const BUILT_IN = {
   }),
 };
 
-const DECLARED = ISAS.flatMap(({ pipelineRoles }) => Object.entries(pipelineRoles.models ?? {})).map(
-  ([name, settings]) => [
-    name,
-    (_: string, words: string[]) => BUILT_IN.classic(name, [...wordsOf(settings), ...words]),
-  ],
-);
+/** An ISA's own models are built-in ones with other defaults. */
+const DECLARED = ISAS.flatMap(({ pipelineRoles }) => Object.entries(pipelineRoles.models ?? {})).map(([name, spec]) => {
+  const [base, defaults] = pickKind('pipeline model', spec, BUILT_IN);
+  return [name, (_: string, words: string[]) => BUILT_IN[base](name, [...defaults, ...words])];
+});
 
 const MODELS: Record<string, typeof BUILT_IN.classic> = { ...BUILT_IN, ...Object.fromEntries(DECLARED) };
 
