@@ -48,6 +48,11 @@ describe('the source', () => {
     expect([run.status, run.register('r1'), run.register('r31')]).toEqual([0, 20, 16]);
   });
 
+  test('a negative operand may be written in 64 bits', () => {
+    const run = win('.code|daddi r1, r0, 0xFFFFFFFFFFFFFFFE|xori r2, r0, 0xffffffffffffffff');
+    expect([long(run, 'r1'), long(run, 'r2')]).toEqual([2n ** 64n - 2n, 0xffffn]);
+  });
+
   test('a label past 32K is an offset in EduMIPS64', () => {
     expect(edu('.data|.space 40000|x: .word 6|.code|ld r1, x(r0)').register('r1')).toBe(6);
   });
@@ -204,6 +209,7 @@ describe('cycles', () => {
   const PLAIN = sum('dadd r3, r3, r4|daddi r2, r2, 8|daddi r1, r1, -1');
   const FLOATS =
     '.data|.double 1.5|.text|l.d f1, 0(r0)|mul.d f2, f1, f1|add.d f2, f1, f1|div.d f3, f2, f1|div.d f4, f1, f1|s.d f3, 0(r0)|halt';
+  const HELD_BRANCH = '.text|add.d f1, f2, f2|nop|nop|j on|nop|on: add.d f3, f2, f2|halt';
   const WAR = '.text|add.d f1, f1, f2|add.d f1, f1, f3|mul.d f3, f4, f5|halt';
 
   test.each([
@@ -218,6 +224,7 @@ describe('cycles', () => {
     ['winmips64,add-latency=2,mul-latency=3,div-latency=10', WAR, 10, { raw: 1, war: 1 }],
     ['winmips64', FLOATS, 62, { raw: 7, waw: 6, war: 0, structural: 24 }],
     ['winmips64,forwarding=off', FLOATS, 67, { raw: 13, waw: 5, war: 0, structural: 23 }],
+    ['edumips64', HELD_BRANCH, 14, { memory: 1, ex: 1 }],
     ['edumips64', FLOATS, 69, { raw: 8, waw: 7, divider: 23, memory: 0 }],
     ['edumips64,forwarding=on', FLOATS, 66, { raw: 4, waw: 7, divider: 23, memory: 0 }],
   ])('%s, case %#', (pipeline, text, cycles, stalls) => {

@@ -1,5 +1,6 @@
 // The sources of EduMIPS64 and WinMIPS64. Each dialect takes all that either program does, where that is not ambiguous.
 import { pseudo, type Dialect, type DialectChoices, type Pseudo } from '../../assembler/dialect.js';
+import type { Statement } from '../../assembler/tokens.js';
 import { GPR_NAMES as ABI_NAMES } from '../mips/core/registers.js';
 import { CODE_BASE, FPR_NAMES, GPR_NAMES, type Mips64Name } from './registers.js';
 import { mips64Isa } from './table.js';
@@ -38,6 +39,14 @@ function respell(line: string): string {
     );
 }
 
+/** A negative operand may be written with all of its 64 bits, which are more than a token's value holds. */
+const withLongNegatives = (statement: Statement): Statement =>
+  statement.map((token) =>
+    /^0xf{8}[89a-f][\da-f]{7}$/i.test(token.text)
+      ? { ...token, value: Number(BigInt.asIntN(64, BigInt(token.text))) }
+      : token,
+  );
+
 export function mips64Dialect(name: Mips64Name, { delaySlots = false }: DialectChoices): Dialect {
   const isWinmips = name === 'winmips64';
   return {
@@ -66,6 +75,7 @@ export function mips64Dialect(name: Mips64Name, { delaySlots = false }: DialectC
     operators: {},
     entry: [],
     register,
+    rewrite: withLongNegatives,
     autoAlignment: 1,
     dataCell: 8,
     // In MIPS's older convention, a set top bit of the fraction makes a NaN signal.

@@ -3,7 +3,7 @@
 import type { Operation, UnitKind } from '../operation.js';
 import type { Passage, Recorder } from '../recorder.js';
 import type { Retired } from '../retired.js';
-import { DATA_MISS, FETCH_MISS, type Pipeline } from './pipeline.js';
+import { AFTER_BRANCH, DATA_MISS, FETCH_MISS, type Pipeline } from './pipeline.js';
 
 export interface ClockedSettings extends Record<`${'add' | 'mul' | 'div'}Latency`, number> {
   forwarding: boolean;
@@ -47,10 +47,11 @@ interface Moment {
   /** The cycle in which IF took up, or will take up, the next instruction. */
   fetchFrom: number;
   lostFetch: number;
+  /** The last cycle in which the bubble that a lost fetch leaves could not get out of ID. */
+  bubbleHeldAt: number;
 }
 
 const LETTERS = { int: 'EX', add: 'A', mul: 'M', div: 'DIV' };
-const AFTER_BRANCH = 'the instruction fetched after a branch or a jump is discarded';
 
 export const overlap = (some: readonly number[], others: readonly number[]): number | undefined =>
   some.find((register) => others.includes(register));
@@ -70,7 +71,7 @@ export abstract class Clocked<Settings extends ClockedSettings> implements Pipel
     causes: readonly string[],
   ) {
     const stalls = Object.fromEntries(causes.map((cause) => [cause, 0]));
-    this.now = { cycle: 0, flights: [], stalls, fetchFrom: 1, lostFetch: 0 };
+    this.now = { cycle: 0, flights: [], stalls, fetchFrom: 1, lostFetch: 0, bubbleHeldAt: 0 };
   }
 
   get cycles(): number {
@@ -90,7 +91,7 @@ export abstract class Clocked<Settings extends ClockedSettings> implements Pipel
     if (previous && instruction.inDelaySlot) previous.discards = false;
     const flight = this.launch(instruction, log?.passage);
     do this.tick();
-    while (now.cycle === now.lostFetch || now.flights.at(-1)?.stage === 'ID');
+    while (now.cycle === now.lostFetch || now.cycle === now.bubbleHeldAt || now.flights.at(-1)?.stage === 'ID');
     if (log) {
       if (now.lostFetch === now.fetchFrom - 1 && now.lostFetch > 0)
         log.stall(previous!.branchCause, now.lostFetch, now.fetchFrom, AFTER_BRANCH);
@@ -127,6 +128,11 @@ export abstract class Clocked<Settings extends ClockedSettings> implements Pipel
 
   /** The cause to count when it cannot leave its unit, because MEM is taken. */
   protected abstract causeAtMemory(flight: Flight): string;
+
+  /** ID has no instruction in this cycle. Returns whether it holds up IF all the same. */
+  protected holdsBubble(): boolean {
+    return false;
+  }
 
   protected latencyOf(unit: UnitKind): number {
     return unit === 'int' ? 1 : this.settings[`${unit}Latency`];
@@ -182,7 +188,11 @@ export abstract class Clocked<Settings extends ClockedSettings> implements Pipel
       for (const flight of flights) if (flight.stage === 'EX' && flight.unit === unit) this.execute(flight);
     }
     const youngest = flights.at(-1);
-    if (youngest?.stage !== 'ID' || !this.attempt(youngest, 'ID', this.decode(youngest))) return;
+    if (youngest?.stage !== 'ID') {
+      if (this.holdsBubble()) now.bubbleHeldAt = now.cycle;
+      return;
+    }
+    if (!this.attempt(youngest, 'ID', this.decode(youngest))) return;
     youngest.stage = 'EX';
     if (!youngest.discards) return;
     now.stalls[youngest.branchCause]++;

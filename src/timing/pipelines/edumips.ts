@@ -33,6 +33,13 @@ export class Edumips extends Clocked<ClockedSettings> {
     return hold;
   }
 
+  /** To the original a bubble is an instruction, which needs EX like any other. */
+  protected override holdsBubble(): boolean {
+    if (this.isFree('int')) return false;
+    this.now.stalls.ex++;
+    return true;
+  }
+
   protected start(): undefined {}
 
   protected finish(flight: Flight): void {
