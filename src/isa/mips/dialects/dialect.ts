@@ -5,7 +5,7 @@ import { layoutNamed } from '../layouts.js';
 import { mipsIsa } from '../table.js';
 import type { Dialect, DialectChoices, Parameter } from '../../../assembler/dialect.js';
 import /* defer */ * as exact from './mars-words.js';
-import { mipsPseudos } from './pseudos.js';
+import { FAR_BRANCHES, mipsPseudos } from './pseudos.js';
 
 const FPR_NAMES = Array.from({ length: 32 }, (_, number) => `$f${number}`);
 
@@ -34,6 +34,7 @@ const PARAMETERS: Dialect['parameters'] = {
   not_small: constantOutside(-0x8000, 0x7fff),
   not_unsigned: constantOutside(0, 0xffff),
   labelled: { accepts: ({ labels }) => labels !== 0 },
+  code: { accepts: ({ labels, value }) => labels === 1 && value % 4 === 0 },
   near: { accepts: ({ labels, tokens, value }) => labels === 1 && tokens.length === 1 && value < 0x8000 },
 };
 
@@ -71,7 +72,7 @@ export function mipsDialect(name: 'spim' | 'mars', choices: DialectChoices): Dia
       '.kdata': { address: kdata },
     },
     directives: { '.rdata': '.data', '.rodata': '.data', '.sdata': '.data' },
-    pseudos: mipsPseudos(bigEndian),
+    pseudos: [...mipsPseudos(bigEndian), ...(name === 'mars' && layout === undefined ? FAR_BRANCHES : [])],
     preferred: layout === undefined ? [] : exact.marsWords(delaySlots, bigEndian, compact !== undefined),
     parameters: PARAMETERS,
     operators: { '%hi': (value) => (value + 0x8000) >>> 16, '%lo': (value) => (value << 16) >> 16 },

@@ -1,7 +1,7 @@
 // The pseudo-instructions of SPIM and MARS, beyond the table's aliases. Each is right with and without delay slots.
 //
 // Operands: rd, rs, rt, fd and ft are registers; `value` and `target` are any expressions; `small`, `unsigned`, `negatable`
-// and `nought` are constants that allow a shorter expansion (see mips.ts).
+// and `nought` are constants that allow a shorter expansion (see dialect.ts).
 import { pseudo, type Pseudo } from '../../../assembler/dialect.js';
 
 const MOVES = [
@@ -132,6 +132,24 @@ const BRANCHES = [
     pseudo(name, 'rs', `${name}r rs`),
     pseudo(`${name}r`, 'target', `${name} target`),
   ]),
+];
+
+const JUMP = 'lui $at, code >> 16 & 0xffff; ori $at, $at, code & 0xffff; jr $at';
+
+/**
+ * MARS lets a branch go to any label, as from a handler back into `.text`, since it never runs the word that it makes.
+ * With delay slots, the next instruction is in the slot of the `jr`, and so runs either way.
+ */
+export const FAR_BRANCHES: readonly Pseudo[] = [
+  ...[
+    ['rs, rt', 'beq', 'bne'],
+    ['rs', 'beqz', 'bnez'],
+    ['rs', 'bltz', 'bgez'],
+    ['rs', 'blez', 'bgtz'],
+  ].flatMap(([operands, ...pair]) =>
+    pair.map((name, n) => pseudo(name, `${operands}, code`, `${pair[1 - n]} ${operands}, .+20; nop; ${JUMP}`)),
+  ),
+  pseudo('b', 'code', JUMP),
 ];
 
 /** Any address, for an instruction that takes only a 16-bit offset from a register. */
