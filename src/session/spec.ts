@@ -249,7 +249,7 @@ export const ASSEMBLY = {
     help: 'the label at which a source starts, or top for its first instruction' },
   layout: { value: choice(LAYOUT_NAMES), on: [...SOURCES, 'disasm'], stored: 'value',
     help: "MARS's memory configuration, with its own expansions of pseudo-instructions" },
-  with: { value: FILES as Value<readonly string[], readonly Input[]>, on: ['run', 'test'], stored: 'contents',
+  with: { value: FILES as Value<readonly string[], readonly Input[]>, on: PROGRAMS, stored: 'contents',
     help: 'another source file of the same program' },
 } as const satisfies Rows;
 

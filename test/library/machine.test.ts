@@ -168,6 +168,15 @@ test('a program reads its input, exits, stays exited, and runs again after a res
   }
 });
 
+test('a program may have further sources', async () => {
+  const folder = scratch({
+    'a.s': 'main: jal seven\n li $v0, 17\n syscall',
+    'b.s': '.globl seven\nseven: li $a0, 7\n jr $ra',
+  });
+  const machine = loadProgram(join(folder, 'a.s'), { with: [join(folder, 'b.s')] });
+  expect((await machine.run()).status).toBe(7);
+});
+
 test('a guest that sleeps can be paused, and closed', async () => {
   const machine = loadProgram(assemble('main: li $v0, 5\n syscall'));
   for (const end of ['pause', 'close']) {
