@@ -8,6 +8,7 @@ import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { debianRoot } from '../../tools/lib/debian.js';
 import { MIPSBOX, mipsbox, ROOT, start } from '../support/cli.js';
 import { scratch } from '../support/files.js';
+import { onTerminal } from '../support/terminal.js';
 
 const built = fs.mkdtempSync(join(tmpdir(), 'mipsbox-qemu-user-'));
 afterAll(() => fs.rmSync(built, { recursive: true }));
@@ -49,6 +50,44 @@ test.each([
   }
 });
 
+test.each(['terminals.c', 'watches.c'])('%s goes on from a snapshot', async (source) => {
+  const run = (cwd, ...flags) => mipsbox(['run', '--dir', '.', ...flags, compile('mips', source, '-static')], { cwd });
+  const whole = await run(scratch(), '--clock', 'virtual', '--stats', '-');
+  const [, total] = /"instructions": *(\d+)/.exec(whole.stderr + whole.stdout);
+  const cwd = scratch();
+  const limit = `${Math.floor(total * 0.6)}`;
+  const first = await run(cwd, '--clock', 'virtual', '--max-instructions', limit, '--save', 's');
+  const rest = await run(cwd, '--restore', 's');
+  expect([first.status, rest.status, rest.stderr]).toEqual([124, 0, '']);
+  expect(first.stdout + rest.stdout).toBe(whole.stdout);
+});
+
+test('-g waits for gdb, which follows a program into its libraries', async () => {
+  const program = compile('mipsel', 'host.c', '-g');
+  const emulator = start(['qemu-user', '-g', '0', '-L', '/usr/mipsel-linux-gnu', program, 'exit', '7']);
+  onTestFinished(() => void emulator.child.kill());
+  const [target] = await emulator.waitFor(/target remote \S+(?=\n)/, 'stderr');
+  const commands = [target, 'break main', 'continue', 'print argv[2]', 'break atoi', 'continue', 'up', 'continue'];
+  const flags = [
+    '-nx',
+    '-batch',
+    '-iex',
+    'set sysroot /usr/mipsel-linux-gnu',
+    ...commands.flatMap((one) => ['-ex', one]),
+  ];
+  expect(execFileSync('gdb-multiarch', [...flags, program], { encoding: 'utf8', stdio: 'pipe' })).toMatch(
+    /main \(argc=3[^]*"7"[^]*atoi \(\) from .*libc[^]*#1 .* main [^]*exited with code 07/,
+  );
+  expect(await emulator.finished).toMatchObject({ status: 7 });
+});
+
+test("the calls that QEMU lacks or leaves to the host's settings give Linux's answers", async () => {
+  expect(await mipsbox(['run', '--clock', 'virtual', compile('mips', 'answers.c', '-static')])).toMatchObject({
+    stdout: 'all are right\n',
+    stderr: '',
+  });
+});
+
 describe('the host', () => {
   test('starts its own programs for qemu-user, and never for run', async () => {
     expect((await mipsbox(['qemu-user', host(), 'start'])).stdout).toMatch(/= 4 \n.*= 3 \n.*"piped\n"/);
@@ -76,6 +115,28 @@ describe('the host', () => {
     [16, 'SIGUSR1'],
   ])('sees mipsbox die of signal %d as %s', async (number, signal) => {
     expect(await mipsbox(['qemu-user', host(), 'raise', `${number}`], { cwd: scratch() })).toMatchObject({ signal });
+  });
+
+  test('has its programs talk through a pseudo-terminal, and leave what they do not read', async () => {
+    expect((await mipsbox(['qemu-user', host(), 'pty'])).stdout).toBe('got one\r\nerror\r\nleft two\r\n');
+  });
+
+  test('has its changes to files reported once', async () => {
+    const { stdout } = await mipsbox(['qemu-user', host(), 'watch'], { cwd: scratch() });
+    expect(stdout).toBe('100 own\n40000100 made\n200 own\n');
+  });
+
+  test('lists its interfaces as under QEMU', async () => {
+    const program = compile('mips', 'sockets.c', '-static');
+    const expected = execFileSync('qemu-mips', [program, 'interfaces'], { encoding: 'utf8' });
+    expect(expected).toContain('lo 127.0.0.1');
+    expect((await mipsbox(['qemu-user', program, 'interfaces'])).stdout).toBe(expected);
+  });
+
+  test('passes on its limits, and a name for the program', () => {
+    const busybox = join(debianRoot(BUSYBOX_PACKAGES), 'bin/busybox');
+    const script = `ulimit -Ss 32768; ulimit -f 100; qemu-mipsel -0 sh ${busybox} -c 'echo $0; ulimit -s; ulimit -f'`;
+    expect(withLinks(script)).toBe('sh\n32768\n100\n');
   });
 
   test('can be dialled from qemu-user, and not from run', async () => {
@@ -121,6 +182,29 @@ describe("busybox's sh", () => {
     const files = { in: 'one\ntwo\n', script: `#!${busybox()} echo\n` };
     const script = `chmod +x script; { qemu-mipsel ${busybox()} sh -c '${inner}'; echo last; } <in >out 3>&1; cat out`;
     expect(withLinks(script, files)).toBe('one\nhost\ntwo\nvia 3\n./script 1\nlast\n');
+  });
+
+  test.each(['run', 'qemu-user'])('stops, continues and interrupts a job on a terminal under %s', async (command) => {
+    const job = `sh -c 'trap "echo back$$" CONT; echo up$$; while :; do read a; done'`;
+    const dialogue = [
+      [/ready> /, `${job}\r`],
+      [/up\d/, '\x1a'],
+      [/Stopped[^]*ready> /, 'fg\r'],
+      [/back\d/, '\x03'],
+      [/ready> /, 'exit 5\r'],
+    ];
+    const line = `'${process.execPath}' '${MIPSBOX}' ${command} --env 'PS1=ready> ' ${busybox()} sh; echo status $?; stty -a`;
+    expect(await onTerminal(line, dialogue)).toMatch(/status 5.* icanon .* echo /s);
+  });
+
+  test("is stopped by Ctrl-Z under the host's shell, and goes on after fg", async () => {
+    const dialogue = [
+      [/ready> /, `'${process.execPath}' '${MIPSBOX}' qemu-user ${busybox()} sh -c 'echo up$$; read a; exit $a'\r`],
+      [/up\d/, '\x1a'],
+      [/Stopped[^]*ready> /, 'fg; echo status $?; exit\r'],
+      [/read a/, '6\r'],
+    ];
+    expect(await onTerminal("PS1='ready> ' sh -i", dialogue)).toMatch(/Stopped[^]*status 6/);
   });
 
   test('is saved and restored in the middle of a pipeline', async () => {

@@ -1,7 +1,9 @@
 /* What a program has of its host. The first argument picks the part. */
 #include "show.h"
 #include <arpa/inet.h>
+#include <pty.h>
 #include <spawn.h>
+#include <sys/inotify.h>
 #include <sys/wait.h>
 
 static void caught(int signal) {}
@@ -38,6 +40,32 @@ int main(int argc, char **argv)
         SHOW(WEXITSTATUS(system("exit 3")));
         FILE *from = popen("echo piped", "r");
         TEXT(from ? fgets(text, sizeof text, from) : "none");
+    }
+    if (!strcmp(argv[1], "pty")) {
+        int master, slave, count;
+        struct termios settings;
+        openpty(&master, &slave, 0, 0, 0);
+        tcgetattr(slave, &settings);
+        settings.c_lflag &= ~ECHO;
+        tcsetattr(slave, TCSANOW, &settings);
+        write(master, "one\rtwo\r", 8);
+        if (!fork()) {
+            login_tty(slave);
+            system("read a; echo got $a; echo error >&2");
+            return !printf("left %s", fgets(text, sizeof text, stdin));
+        }
+        close(slave);
+        while ((count = read(master, text, sizeof text)) > 0)
+            write(1, text, count);
+    }
+    if (!strcmp(argv[1], "watch")) {
+        struct { struct inotify_event event; char name[16]; } one;
+        int fd = inotify_init();
+        inotify_add_watch(fd, ".", IN_CREATE | IN_DELETE);
+        close(creat("own", 0644));
+        system("mkdir made; rm own");
+        for (int i = 0; i < 3 && read(fd, &one, sizeof one); i++)
+            printf("%x %s\n", one.event.mask, one.name);
     }
     if (!strcmp(argv[1], "dial")) {
         struct sockaddr_in to = {AF_INET, htons(atoi(argv[2])), {htonl(INADDR_LOOPBACK)}};

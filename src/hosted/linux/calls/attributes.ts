@@ -1,7 +1,7 @@
 // Changing a file's size, permissions, owner and times.
 import { fail } from '../../errno.js';
 import type { Attributes, FileTimes } from '../../host-files.js';
-import { canWrite } from '../files/file.js';
+import { canWrite, type Description } from '../files/file.js';
 import { In } from '../files/notices.js';
 import { fileChanged, withinSizeLimit } from '../files/operations.js';
 import type { Place } from '../files/special.js';
@@ -94,7 +94,7 @@ function truncate(process: Process, address: number, size: number): number {
   if (size < 0) fail('EINVAL');
   return atSubject(process, AT_FDCWD, address, 0, (place) => {
     if (typeof place !== 'string') {
-      if (place.is === 'open' && place.description.kind === 'file') return resizeOpen(process, place, size);
+      if (place.is === 'open' && place.description.kind === 'file') return resizeOpen(process, place.description, size);
       kernel.objects.resize(
         place.is === 'shared' ? (kernel.nodes.sharedObject(place.name) ?? fail('ENOENT')) : fail('EINVAL'),
         size,
@@ -110,8 +110,7 @@ function truncate(process: Process, address: number, size: number): number {
   });
 }
 
-function resizeOpen(process: Process, place: Place, size: number): number {
-  const { description } = place as Extract<Place, { is: 'open' }>;
+function resizeOpen(process: Process, description: Description, size: number): number {
   if (size < 0 || !canWrite(description)) fail('EINVAL');
   if (description.kind === 'file') return resize(process, description.file, size);
   process.kernel.objects.resize(description.kind === 'memory' ? description.object : fail('EINVAL'), size);
@@ -119,8 +118,7 @@ function resizeOpen(process: Process, place: Place, size: number): number {
 }
 
 function ftruncate(process: Process, fd: number, size: number): number {
-  process.descriptors.usable(fd);
-  return resizeOpen(process, opened(process, fd), size);
+  return resizeOpen(process, process.descriptors.usable(fd), size);
 }
 
 /** As on a file system that has none. `on` is the letter that the call's name starts with. */

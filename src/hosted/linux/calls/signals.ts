@@ -192,7 +192,11 @@ export const signalCalls: Calls = {
   rt_tgsigqueueinfo: (process, pid, id, signal, info) =>
     sendToThread(process, pid, id, readInfo(process, signal, info)),
   pidfd_send_signal(process, fd, signal, info, flags) {
-    const receiver = flags ? fail('EINVAL') : (process.kernel.find(pidOf(process, fd)) ?? fail('ESRCH'));
+    // A process's folder in /proc will do too.
+    const description = process.descriptors.get(fd);
+    const folder = description.kind === 'directory' && /^\/proc\/(\d+)$/.exec(description.path ?? '');
+    const pid = flags ? fail('EINVAL') : folder ? Number(folder[1]) : pidOf(process, fd);
+    const receiver = process.kernel.find(pid) ?? fail('ESRCH');
     return send(process, receiver, info ? readInfo(process, signal, info) : sentBy(process, signal));
   },
 };

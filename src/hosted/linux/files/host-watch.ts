@@ -62,7 +62,7 @@ export class HostWatch {
     const before = this.known.get(name);
     const after = this.refresh(name);
     const events = eventsBetween(before, after, name === '');
-    if (!name && after?.links === 0) events.push(In.deleteSelf);
+    if (!name && before?.links && after?.links === 0) events.push(In.deleteSelf);
     for (const event of events) this.tell(event, name);
   }
 }

@@ -187,7 +187,10 @@ export class LineDiscipline {
       bytes.flatMap((byte) => this.shown(byte)).reduce((column, byte) => columnAfter(settings, column, byte), start);
     let byte = line.pop()!;
     while (continues(settings, byte) && line.length > 0) byte = line.pop()!;
-    if (byte === TAB) return Array<number>(8 - (columnOf(line, margin) % 8)).fill(BACKSPACE);
+    if (byte === TAB) {
+      const start = line.lastIndexOf(TAB) + 1;
+      return Array<number>(8 - (columnOf(line.slice(start), start === 0 ? margin : 0) % 8)).fill(BACKSPACE);
+    }
     return Array.from({ length: columnOf([byte], 0) }, () => [BACKSPACE, SPACE, BACKSPACE]).flat();
   }
 

@@ -107,10 +107,10 @@ export class Ptys implements Part {
     if (!pty.hasMaster && pty.slaves === 0) delete this.state.ptys[key];
   }
 
-  /** Only the leader of a session that has no terminal can take one. */
+  /** Only the leader of a session that has no terminal can take one. The first session has the user's. */
   mayAcquire(process: Process): boolean {
-    const hasUsersTerminal = process.state.session === this.kernel.firstSession && this.kernel.streams.hasTerminal;
-    return process.state.session === process.id && !hasUsersTerminal && !this.controlling(process)?.hasMaster;
+    const { id, state } = process;
+    return state.session === id && id !== this.kernel.firstSession && !this.controlling(process)?.hasMaster;
   }
 
   acquire({ state }: Process, pty: Pty): void {

@@ -34,12 +34,6 @@ export class Streams {
     return this.kernel.state.foreground || this.kernel.first.state.group;
   }
 
-  /** Whether the first session has a terminal, as far as the standard streams show. */
-  get hasTerminal(): boolean {
-    const inherited = this.kernel.outside?.inherited ?? [];
-    return this.kinds.includes('terminal') || inherited.some((one) => 'stream' in one && one.stream.isTerminal);
-  }
-
   /** Gives the first process the host's descriptors, and the console for any standard stream that is not among them. */
   openFirst({ descriptors, files }: Process): void {
     const { descriptions, outside } = this.kernel;
