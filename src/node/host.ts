@@ -31,6 +31,7 @@ export class NodeHost implements Host {
   readonly sha256 = NODE_CODEC.sha256;
   private opened: NodeSockets | undefined;
   readonly startCompiler: StartCompiler = (isa) => compilers.startCompiler(isa);
+  readonly expectCompiler = (): void => void compilers.compilerThread();
 
   readFile(location: string | URL): NamedFile {
     const file = readFile(typeof location === 'string' ? location : fileURLToPath(location));

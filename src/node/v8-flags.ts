@@ -47,4 +47,13 @@ export function tuneV8(ownsProcess: boolean): void {
 export function tuneForLargeProgram(): void {
   // Later versions of V8 count calls instead, and lack the flag.
   if (isOwner && parseInt(process.versions.node) === 20) setFlagsFromString(`--interrupt-budget=${JAVASCRIPT_BUDGET}`);
+  keepYoungHeapSmall();
+}
+
+/**
+ * A kernel's exceptions make millions of objects that die at once. V8 would grow its young heap to 32 MB for them, and
+ * cycle all of that through the host's caches. Each thread that starts undoes this.
+ */
+export function keepYoungHeapSmall(): void {
+  if (isOwner) setFlagsFromString('--semi-space-growth-factor=1');
 }

@@ -66,6 +66,8 @@ function buildForElf(
   const kernel = kernelFor(elf);
   if (kernel?.takes(elf, spec.board)) {
     if (spec.command === 'run') warnOfSourceFlags(elf, spec, around);
+    // Its loader and libraries alone make it a large program.
+    if (elf.interpreter !== undefined && spec.engine !== 'interpreter') host.expectCompiler?.();
     const usual = kernel.usualSysroot?.(elf);
     const sysroot = spec.sysroot ?? (usual && host.kindAt(usual) ? usual : undefined);
     around.outside?.usePrefix(sysroot);

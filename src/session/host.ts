@@ -34,6 +34,8 @@ export interface Host extends Codec {
   releasedMiniOs(digest: string): NamedFile | undefined;
   /** Another thread for the JIT. Without one it compiles on the machine's own. */
   startCompiler?: StartCompiler;
+  /** Has that thread made ready meanwhile, for a program that is sure to ask for it. */
+  expectCompiler?(): void;
 }
 
 /** A failure to unpack is any error; a RangeError if the result would be longer than `limit`. */

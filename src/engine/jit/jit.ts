@@ -22,14 +22,14 @@ export interface JitCounters {
 export interface Pace {
   /** The JIT hears of a slot after each so many arrivals: a power of two. */
   heatStep: number;
-  /** The arrivals that get a run compiled with its routine. */
+  /** The arrivals that get a run compiled with its routine, unless that is too large: a power of two. */
   leastHeat: number;
   /** The `worth` that gets a routine compiled on this thread, and on another. */
   here: number;
   elsewhere: number;
 }
 
-export const USUAL_PACE: Pace = { heatStep: 1024, leastHeat: 8, here: 0.5, elsewhere: 0.1 };
+export const USUAL_PACE: Pace = { heatStep: 1024, leastHeat: 16, here: 0.5, elsewhere: 0.1 };
 export const EAGER_PACE: Pace = { heatStep: 16, leastHeat: 1, here: 0.001, elsewhere: 0.001 };
 
 /** A thread takes longer to start than a small program takes to compile. A large one has this many warm pages. */
@@ -175,9 +175,11 @@ export class Jit {
   }
 
   private read(routine: Routine): Profile {
-    const profile = this.profiler.read(routine.page, routine.index, this.pace.leastHeat);
-    routine.size = profile.size;
-    return profile;
+    for (let { leastHeat } = this.pace; ; leastHeat *= 2) {
+      const profile = this.profiler.read(routine.page, routine.index, leastHeat);
+      routine.size = profile.size;
+      if (leastHeat >= this.pace.heatStep || routine.accepts(profile)) return profile;
+    }
   }
 
   private request(routine: Routine): void {

@@ -22,6 +22,8 @@ export interface Profile {
   /** The counts of hot words, and of marks that may make entries. */
   size: number;
   entries: number;
+  /** What it took for a run to count as hot. */
+  leastHeat: number;
 }
 
 export class Profiler {
@@ -96,6 +98,14 @@ export class Profiler {
       end = count + 1;
     }
     pages.length = Math.max(1, Math.ceil((first + end) / WORDS_PER_PAGE));
-    return { pages, first, words: this.words.subarray(0, end), marks: this.marks.subarray(0, end), size, entries };
+    return {
+      pages,
+      first,
+      words: this.words.subarray(0, end),
+      marks: this.marks.subarray(0, end),
+      size,
+      entries,
+      leastHeat,
+    };
   }
 }

@@ -8,6 +8,13 @@ import type { Profile } from './profile.js';
 const COST_PER_ROUTINE = 100_000;
 const COST_PER_INSTRUCTION = 10_000;
 
+/**
+ * A large routine is compiled in stages, its hottest runs first, so that those do not wait for the rest. Python then
+ * interprets a quarter less, and compiles a quarter less too. These are the words of the first stage, and its growth.
+ */
+const FIRST_STAGE = 500;
+const STAGE_GROWTH = 3;
+
 /** A routine that keeps being compiled again waits longer each time, up to this power of two. */
 const MOST_DOUBLINGS = 8;
 
@@ -57,6 +64,7 @@ export class Routine {
   readonly resumptions = new Set<number>();
   /** What its last profile had in it, or 0 to have it compiled even with nothing new. */
   private compiled = 0;
+  private stage = { most: FIRST_STAGE, leastHeat: Infinity };
   private doublings = 0;
   private struckAt = -Infinity;
 
@@ -70,13 +78,19 @@ export class Routine {
     return this.heat / ((COST_PER_ROUTINE + COST_PER_INSTRUCTION * this.size) * 2 ** this.doublings);
   }
 
+  /** Whether a profile is small enough. A stage never asks more heat than the last, since compiled runs gain none. */
+  accepts({ size, leastHeat }: Profile): boolean {
+    return size <= this.stage.most || leastHeat >= this.stage.leastHeat;
+  }
+
   hasNews({ size, entries }: Profile): boolean {
     return size > 0 && size + entries !== this.compiled;
   }
 
-  noteCompiling({ size, entries }: Profile): void {
+  noteCompiling({ size, entries, leastHeat }: Profile): void {
     if (this.installed) this.doublings = Math.min(this.doublings + 0.5, MOST_DOUBLINGS);
     this.compiled = size + entries;
+    this.stage = { most: Math.max(FIRST_STAGE, STAGE_GROWTH * size), leastHeat };
   }
 
   noteDropped(): void {

@@ -4,7 +4,7 @@ import type { BackgroundCompiler } from '../../engine/jit/job.js';
 import { portableTables, type InstructionSet } from '../../engine/table.js';
 import { addressLimit, addressSpaceInUse } from '../address-limit.js';
 import { assetPath } from '../assets.js';
-import { tuneForLargeProgram } from '../v8-flags.js';
+import { keepYoungHeapSmall, tuneForLargeProgram } from '../v8-flags.js';
 
 /** What the thread is told of each machine. */
 export interface Client {
@@ -23,14 +23,19 @@ let worker: Worker | undefined;
 let hasFailed = false;
 
 /** Undefined where a thread would not help, as when this one is already among others that fill the cores. */
+export function compilerThread(): Worker | undefined {
+  if (!isMainThread || hasFailed || availableParallelism() < 2) return undefined;
+  return (worker ??= startWorker());
+}
+
 export function startCompiler(isa: InstructionSet): BackgroundCompiler | undefined {
   tuneForLargeProgram();
   const table = portableTables.get(isa);
-  if (!table || !isMainThread || hasFailed || availableParallelism() < 2) return undefined;
-  if (!(worker ??= startWorker())) return undefined;
+  const thread = table && compilerThread();
+  if (!table || !thread) return undefined;
   const { port1: port, port2 } = new MessageChannel();
   const finished = new Int32Array(new SharedArrayBuffer(4));
-  worker.postMessage({ table, port: port2, finished } satisfies Client, [port2]);
+  thread.postMessage({ table, port: port2, finished } satisfies Client, [port2]);
   let taken = 0;
   return {
     submit: (batch) => port.postMessage(batch),
@@ -55,7 +60,8 @@ function startWorker(): Worker | undefined {
       stdout: true,
       stderr: true,
     });
-    started.on('error', () => (hasFailed = true)).unref();
+    started.on('online', keepYoungHeapSmall).on('error', () => (hasFailed = true));
+    started.unref();
     return started;
   } catch {
     hasFailed = true; // The host allows no more threads.
