@@ -301,7 +301,7 @@ export abstract class Cpu implements Processor {
 
   private stopEndlessLoop(last: ExceptionEvent): void {
     const { symbols } = this.machine;
-    const first = this.loops.first ?? last;
+    const first = this.exceptionLog.origin ?? last;
     const tell = (event: ExceptionEvent): string => explain(event, symbols, symbols.describe(event.pc));
     // A CPU that has strayed into data finds words that may look like another CPU's instructions, and are none.
     const isAstray = !last.access && symbols.code.length > 0 && !symbols.isCode(last.pc);

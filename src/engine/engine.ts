@@ -70,7 +70,7 @@ export class Engine {
       load: (address, width) => slowPath.load(address >>> 0, WIDTHS[width]),
       store: (address, width, value, extra) => slowPath.store(address >>> 0, WIDTHS[width], value, extra),
       before: (pc) => Number(this.stopsAt(pc >>> 0)),
-      after: (pc, word) => this.retire(pc >>> 0, word >>> 0),
+      after: (pc, word) => this.retire(pc, word),
       warm: (record) => pages.warm(record),
       hot: (slot) => this.jit?.hot(slot),
       struck: (record, pc) => this.jit?.struck(record, pc),
@@ -159,6 +159,11 @@ export class Engine {
 
   /** Returns the function that detaches it. */
   observeInstructions(observer: InstructionObserver): () => void {
+    return this.observeSigned((pc, word, faulted) => observer(pc >>> 0, word >>> 0, faulted));
+  }
+
+  /** Likewise, but the address and the word are signed. V8 allocates each unsigned one whose top bit is set. */
+  observeSigned(observer: InstructionObserver): () => void {
     this.instructionObservers = [...this.instructionObservers, observer];
     this.updateHooks();
     return () => {

@@ -57,9 +57,8 @@ interface Trial {
 
 /** Recognises a CPU that takes the same exception for ever. */
 export class LoopDetector {
-  /** The exception that began the current run of nested ones. */
-  first: ExceptionEvent | undefined;
-  private last: ExceptionEvent | undefined;
+  /** Of the last exception. Keeping the event itself would cost each one a write barrier. */
+  private readonly last = { name: '', pc: 0, address: 0 };
   private repeats = 0;
   private identical = 0;
   private unexamined = 0;
@@ -76,25 +75,28 @@ export class LoopDetector {
   reset(): void {
     this.dropTrial();
     this.patience = RETURNING_REPEATS;
-    this.first = this.last = undefined;
+    this.last.name = '';
   }
 
   isEndless(event: ExceptionEvent): boolean {
     const { last } = this;
-    this.last = event;
-    if (!event.nested || !this.first) this.first = event;
-    const repeated = last?.pc === event.pc && last.name === event.name && (event.nested || event.kind === 'fault');
-    if (!repeated || (!event.nested && last.address !== event.address)) {
+    const { name, pc, nested, address = -1 } = event;
+    const repeated =
+      last.pc === pc && last.name === name && (nested || (event.kind === 'fault' && last.address === address));
+    last.name = name;
+    last.pc = pc;
+    last.address = address;
+    if (!repeated) {
       this.repeats = this.identical = this.unexamined = 0;
       this.dropTrial();
       return false;
     }
     // A deep recursion takes the same window trap a few times running, and should not pay for a look at the registers.
-    if (!event.nested && this.unexamined++ < UNEXAMINED_REPEATS) return false;
+    if (!nested && this.unexamined++ < UNEXAMINED_REPEATS) return false;
     const fingerprint = this.registerFingerprint();
     this.identical = fingerprint === this.fingerprint ? this.identical + 1 : 0;
     this.fingerprint = fingerprint;
-    if (!event.nested) return this.isProven();
+    if (!nested) return this.isProven();
     return this.identical >= NESTED_REPEATS || ++this.repeats >= DRIFTING_REPEATS;
   }
 

@@ -44,7 +44,7 @@ export class Follower {
     const { engine } = this.cpu;
     this.detach();
     this.expectCpu();
-    this.detachers.push(engine.observeInstructions((pc, word, faulted) => this.retire(pc | 0, word | 0, faulted)));
+    this.detachers.push(engine.observeSigned((pc, word, faulted) => this.retire(pc, word, faulted)));
     if (!watchesMemory) return;
     this.detachers.push(
       engine.observeMemory({

@@ -15,6 +15,7 @@ const ANCHOR = 0;
 /** Both of those caches. Its memory grows with the addresses touched, never with the length of the run. */
 export class Classifier {
   private readonly directory = new Map<number, Int32Array>();
+  private readonly latest: { number: number; page: Int32Array } = { number: -1, page: new Int32Array() };
   private readonly blocks: Int32Array;
   private readonly newer: Int32Array;
   private readonly older: Int32Array;
@@ -46,9 +47,13 @@ export class Classifier {
   }
 
   private pageOf(block: number): Int32Array {
-    let page = this.directory.get(block >>> PAGE_BITS);
-    if (!page) this.directory.set(block >>> PAGE_BITS, (page = new Int32Array(1 << PAGE_BITS)));
-    return page;
+    const { directory, latest } = this;
+    const number = block >>> PAGE_BITS;
+    if (number === latest.number) return latest.page;
+    let page = directory.get(number);
+    if (!page) directory.set(number, (page = new Int32Array(1 << PAGE_BITS)));
+    latest.number = number;
+    return (latest.page = page);
   }
 
   private evictOldest(): number {
