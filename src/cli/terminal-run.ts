@@ -59,6 +59,7 @@ export async function runInTerminal(spec: Spec, manner: Manner = {}): Promise<nu
     if (hasConsole) await terminal.open();
     if (isatty(2)) trouble.watchForTrouble(session.system, say);
     session.system.machine.isWatched = isatty(0) || spec.web !== undefined;
+    session.system.cpu.engine.expectNoOthers();
     tuneV8(true);
     const stop = await session.run();
     terminal.close();

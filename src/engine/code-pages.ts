@@ -21,10 +21,10 @@ export interface PageOwner {
 }
 
 /**
- * Instructions stepped on a page before it is predecoded. The first pays for making the interpreter, some 10 ms; each
- * of the others only for the host's pages of its record.
+ * Instructions stepped on a page before it is predecoded. They pay for the host's pages of its record. Until the first
+ * page is warm they only count towards `firstWait`, and so need not be looked at often.
  */
-const PATIENCE = { first: 40_000, later: 100 };
+const PATIENCE = { first: 10_000, later: 100 };
 
 /** A page that keeps being rewritten waits four times as long each time, up to this many times. */
 const MOST_REWRITES = 10;
@@ -40,11 +40,13 @@ const RECENT_PAGES = 4096;
 export class CodePages {
   /** Scales the wait before a page becomes warm. */
   patience = 1;
-  warmed = 0;
+  /** Instructions to be stepped, on all pages, before the first is warm. They pay for starting the interpreter. */
+  firstWait = 40_000;
   /** Pages whose compiled code was dropped because the guest wrote to it. */
   invalidations = 0;
   /** The count of instructions at the last slow store to a guarded page. */
   lastGuardedStore = -Infinity;
+  private warmed = 0;
   /** By record number. */
   private readonly pages: (CodePage | undefined)[] = [];
   private readonly freeNumbers: number[] = [];
@@ -58,6 +60,11 @@ export class CodePages {
     private readonly owner: PageOwner,
   ) {
     this.numbers = new Uint16Array(arena.writtenIn.length);
+  }
+
+  /** How many pages have been run. */
+  get count(): number {
+    return this.pages.length;
   }
 
   /** The record of a host page that is about to be run at a virtual address. */
@@ -101,6 +108,7 @@ export class CodePages {
       this.arena.words[((page ? record : SCRATCH_RECORD) + PageRecord.patience) >>> 2] = ENDLESS;
       return;
     }
+    if (this.warmed === 0 && (this.firstWait -= PATIENCE.first) > 0) return this.setPatience(page);
     if (this.warmed++ === 0) {
       this.owner.startInterpreter();
       for (const other of this.all()) this.setPatience(other);

@@ -31,6 +31,9 @@ const BUDGET = Control.budget >>> 2;
 /** The interpreter adds it, in slots, to an address. */
 const LARGEST_BUDGET = 1 << 26;
 
+/** Stepping so many takes less time than generating the interpreter. A small dynamic program is over by then. */
+const LONE_FIRST_WAIT = 2_000_000;
+
 /** Runs a CPU's instruction table: cold code in the stepper, warm code in the interpreter and hot code compiled. */
 export class Engine {
   readonly translations: Translations;
@@ -195,9 +198,15 @@ export class Engine {
     this.slowPath.storeWords(address, words);
   }
 
+  /** Before the first run: says that no other machine will share the cost of generating the interpreter. */
+  expectNoOthers(): void {
+    this.pages.firstWait = LONE_FIRST_WAIT;
+  }
+
   /** For tests, before the first run: has even brief loops predecoded and compiled. It changes no result. */
   compileEagerly(): void {
     this.pages.patience = 1 / 100;
+    this.pages.firstWait = 0;
     this.pace = EAGER_PACE;
   }
 

@@ -18,6 +18,9 @@ import /* defer */ * as sources from './sources.js';
 import { ASSEMBLY, type Spec } from './spec.js';
 import /* defer */ * as wholeMachine from './whole-machine.js';
 
+/** A program of this size is seldom over before the JIT has work for its thread. A static hello has half of it. */
+const LARGE_PROGRAM_BYTES = 1.5 * 2 ** 20;
+
 /** What a machine is given besides its spec. */
 export interface Surroundings extends Pick<HostedOptions, 'windowSize' | 'outside'> {
   /** For what the user should know, and that stops nothing. */
@@ -66,8 +69,7 @@ function buildForElf(
   const kernel = kernelFor(elf);
   if (kernel?.takes(elf, spec.board)) {
     if (spec.command === 'run') warnOfSourceFlags(elf, spec, around);
-    // Its loader and libraries alone make it a large program.
-    if (elf.interpreter !== undefined && spec.engine !== 'interpreter') host.expectCompiler?.();
+    if (elf.bytes.length >= LARGE_PROGRAM_BYTES && spec.engine !== 'interpreter') host.expectCompiler?.();
     const usual = kernel.usualSysroot?.(elf);
     const sysroot = spec.sysroot ?? (usual && host.kindAt(usual) ? usual : undefined);
     around.outside?.usePrefix(sysroot);

@@ -32,8 +32,8 @@ export interface Pace {
 export const USUAL_PACE: Pace = { heatStep: 1024, leastHeat: 16, here: 0.5, elsewhere: 0.1 };
 export const EAGER_PACE: Pace = { heatStep: 16, leastHeat: 1, here: 0.001, elsewhere: 0.001 };
 
-/** A thread takes longer to start than a small program takes to compile. A large one has this many warm pages. */
-const LARGE_PROGRAM_PAGES = 32;
+/** A thread takes longer to start than a small program takes to compile. A large one has run this many pages. */
+const LARGE_PROGRAM_PAGES = 56;
 
 /** A batch is closed at this many instructions. One more waits behind it, so that the thread is never idle. */
 const BATCH_INSTRUCTIONS = 600;
@@ -114,7 +114,7 @@ export class Jit {
 
   /** Installs what the other thread has finished, and gives it more. */
   exchange(): void {
-    if (this.startCompiler && (this.pages.warmed >= LARGE_PROGRAM_PAGES || this.pace === EAGER_PACE)) {
+    if (this.startCompiler && (this.pages.count >= LARGE_PROGRAM_PAGES || this.pace === EAGER_PACE)) {
       this.background = this.startCompiler(this.cpu.isa);
       this.startCompiler = undefined;
       this.cpu.machine.closers.push(() => this.doWithoutBackground());

@@ -42,17 +42,27 @@ async function timeScripts(linux: Process): Promise<Sample[]> {
   return samples;
 }
 
+/** The kernel has work left over from booting, and then the JIT gradually compiles what each tick runs. */
+const SLEEPS = [
+  { name: 'linux/sleep', group: IDLE, after: 1, seconds: 3 },
+  { name: 'linux/sleep-later', group: IDLE, after: 20, seconds: 8 },
+];
+
 async function watchSleep(linux: Process): Promise<Sample[]> {
   await waitForShell(linux);
-  await timeScript(linux, 'sleep 1'); // The kernel has work left over from booting.
-  const [slept, percent] = await Promise.all([timeScript(linux, 'sleep 3'), linux.cpuPercentOver(3)]);
-  if (Math.abs(slept.value - 3) > 0.5) throw new Error(`sleep 3 took ${slept.value.toFixed(2)} s.`);
-  return [linux.sample(percent)];
+  const samples = [];
+  for (const { after, seconds } of SLEEPS) {
+    await timeScript(linux, `sleep ${after}`);
+    const [slept, percent] = await Promise.all([timeScript(linux, `sleep ${seconds}`), linux.cpuPercentOver(seconds)]);
+    if (Math.abs(slept.value - seconds) > 0.5) throw new Error(`sleep ${seconds} took ${slept.value.toFixed(2)} s.`);
+    samples.push(linux.sample(percent));
+  }
+  return samples;
 }
 
 // The kernel waits for two ticks of the calendar clock, so a boot's time varies by a second on either side.
 export const linux: Benchmark[] = [
   { rows: [{ name: 'linux/boot', group: BOOT }], pairs: 4, prepare: onBoth(() => netboot().initrd, timeBoot) },
   { rows: SCRIPTS, pairs: 2, prepare: onBoth(smallInitrd, timeScripts) },
-  { rows: [{ name: 'linux/sleep', group: IDLE }], pairs: 1, prepare: onBoth(smallInitrd, watchSleep) },
+  { rows: SLEEPS, pairs: 1, prepare: onBoth(smallInitrd, watchSleep) },
 ];
