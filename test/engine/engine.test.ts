@@ -131,6 +131,29 @@ test('code that rewrites itself without end is compiled ever more seldom', () =>
   expect(cpu.engine.statistics().regionsCompiled).toBeLessThan(20);
 });
 
+test('a large routine is compiled in stages, its hottest part first', () => {
+  const { machine, cpu, put } = bareMips();
+  const WORDS = 900;
+  put(START, [
+    0x2403_03e8, // li    v1, 1000
+    0x1460_ffff, // bnez  v1, itself
+    0x2463_ffff, // addiu v1, v1, -1
+    ...Array(WORDS).fill(0x2442_0001), // addiu v0, v0, 1
+    0x0800_0000 | (START >>> 2), // j the li
+    0,
+  ]);
+  cpu.jump(KSEG0 + START);
+  const round = 1 + 2 * 1001 + WORDS + 2;
+  const compiled = [3000, 20_000].map((rounds) => {
+    machine.run(rounds * round);
+    return cpu.engine.statistics().instructionsCompiled;
+  });
+  expect(compiled[0]).toBeGreaterThan(0);
+  expect(compiled[0]).toBeLessThan(10);
+  expect(compiled[1]).toBeGreaterThan(WORDS);
+  expect([cpu.gpr[V0], cpu.pc]).toEqual([23_000 * WORDS, KSEG0 + START]);
+});
+
 test('the engine takes under 128M beside the RAM of a small program', () => {
   const ramBytes = 400 * 2 ** 20;
   const { arena } = new Machine({ ramBytes, bigEndian: false, isHosted: true });
