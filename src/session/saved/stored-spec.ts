@@ -34,7 +34,7 @@ export function storeSpec(spec: Spec, { path: keeper, host }: Keeper): Fields {
   });
   // A guest is told its own name, and must hear the same one whatever path its file is found by next time.
   const argv0 = ((spec.program ?? spec.kernel ?? spec.rom) as NamedFile | undefined)?.name;
-  const stored: Fields = { command: spec.command, argv0 };
+  const stored: Fields = { command: spec.command, ...(argv0 && { argv0 }) };
   for (const [name, option] of OPTIONS) {
     const value = spec[name];
     const field = fieldOf(name, option);
