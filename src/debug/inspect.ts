@@ -24,7 +24,8 @@ export function findRegister(cpu: Cpu, name: string): RegisterView | undefined {
   const bare = name.replace(/^[$%]/, '').toLowerCase();
   const registers = cpu.registers();
   const number = Number(/^r?(\d+)$/.exec(bare)?.[1]);
-  return registers.find((register) => register.name === bare) ?? (number < 32 ? registers[number] : undefined);
+  const named = (wanted: string): RegisterView | undefined => registers.find((register) => register.name === wanted);
+  return named(bare) ?? (bare === 'fp' ? named('s8') : number < 32 ? registers[number] : undefined);
 }
 
 export function decodeFields(register: RegisterView): { name: string; value: number; width: number }[] {

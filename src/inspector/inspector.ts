@@ -9,6 +9,7 @@ import type { Stop } from '../machine/stop.js';
 import { printable } from '../machine/text.js';
 import type { Block, Command, PanelHeading, Status, View } from './protocol.js';
 import { setValue } from './edits.js';
+import { stageMarks } from './panels/pipeline.js';
 import { setBreakpoint, setWatchpoint } from './panels/points.js';
 import { isBlurred, limits, note, type Panel } from './panels/panel.js';
 
@@ -168,9 +169,20 @@ export class Inspector {
     const breakpoints = points
       .all()
       .flatMap(({ kind, address }) => (kind === 'break' && placeAt(system, address)) || []);
+    const { options, console } = system.machine;
     return {
-      ...{ state: status, reason, pc, mode: system.cpu.describeMode(), instructions, speed },
-      ...{ limit: limits.get(control), place: hasPlace ? placeAt(system, pc) : undefined, breakpoints, hasFailed },
+      state: status,
+      reason,
+      pc,
+      mode: system.cpu.describeMode(),
+      instructions,
+      speed,
+      limit: limits.get(control),
+      place: hasPlace ? placeAt(system, pc) : undefined,
+      stages: stageMarks(control),
+      awaitsInput: (isRunning && options.isHosted && system.cpu.waiting && console.wakesGuest) || undefined,
+      breakpoints,
+      hasFailed,
     };
   }
 

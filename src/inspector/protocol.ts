@@ -19,7 +19,7 @@ export type Command =
   | { type: 'reverse' }
   /** Holds `run` to so many instructions a second; 0 is no limit. */
   | { type: 'speed'; limit: number }
-  /** `target` is `$` and a register, or the place of a word, which may follow `physical `. */
+  /** `target` is `$` and a register, or a place, which may follow `physical `. A type may come first. */
   | { type: 'set'; target: string; value: string }
   | { type: 'watch'; at: string; kind?: WatchKind; length?: number; on?: boolean }
   /** `at` is a symbol or an address. Without `on`, it toggles. */
@@ -89,6 +89,8 @@ export interface Language {
   directives: string[];
   /** By mnemonic. */
   instructions: Record<string, InstructionHelp[]>;
+  /** By mnemonic: what it is for, in a line of words. Any further lines are a list. */
+  summaries: Record<string, string | undefined>;
 }
 
 export interface InstructionHelp {
@@ -170,10 +172,21 @@ export interface Status {
   limit?: number;
   /** The line that is next to run, unless the machine is running too fast to follow. */
   place?: SourcePlace;
+  /** The lines of the instructions that are in the pipeline, in the cycle on show. */
+  stages?: StageMark[];
+  /** Whether a program with no kernel is running, but can do nothing until somebody types. */
+  awaitsInput?: boolean;
   /** Those that are on a line of a source. */
   breakpoints: SourcePlace[];
   /** Whether the guest has crashed or is stuck. */
   hasFailed: boolean;
+}
+
+export interface StageMark extends SourcePlace {
+  /** Such as IF. */
+  label: string;
+  /** `warning` while it is stalled. */
+  tone: Tone;
 }
 
 /** Panels are made of these. Every string in them is shown as text. */
@@ -191,6 +204,10 @@ export interface Values {
   title?: string;
   /** Packs short values, such as bit fields, as words are packed in a line. */
   compact?: boolean;
+  /** Follows the title: the value of which these are the fields. */
+  whole?: Cell;
+  /** Shows a few figures in large type. */
+  tiles?: boolean;
   values: { name: string; value: Cell }[];
 }
 
@@ -202,6 +219,14 @@ export interface Table {
   wrap?: boolean;
   /** Draws the cells after this many as the boxes of a chart. */
   boxesAfter?: number;
+  /** In a chart, the column of the present. A narrow window shows only those near it. */
+  currentColumn?: number;
+  /** The columns that are aligned on the right. */
+  numeric?: number[];
+  /** Draws it as a textbook would, with rules, and beside its neighbours if there is room. */
+  ruled?: boolean;
+  /** For many short columns. */
+  tight?: boolean;
   rows: Row[];
 }
 
@@ -209,6 +234,8 @@ export interface Row {
   cells: Cell[];
   /** A label on a line of its own above the row. */
   label?: string;
+  /** A line of a source, on a line of its own below that. */
+  quote?: string;
   /** Highlights the row, and keeps it in sight. */
   current?: boolean;
 }
@@ -218,6 +245,10 @@ export interface Buttons {
   buttons: Button[];
   /** Lists to choose from, which come before the buttons. */
   choices?: Choice[];
+  /** Follows the buttons. */
+  caption?: string;
+  /** Keeps them above the panel, however that is scrolled. */
+  pinned?: boolean;
   /** Lays the buttons out as a keypad of this many columns. */
   columns?: number;
 }
@@ -243,6 +274,8 @@ export interface Picture {
   width: number;
   height: number;
   shapes: Shape[];
+  /** Whether its words have room to be larger, as they should be when it is shown small. */
+  roomy?: boolean;
 }
 
 /** `path` is in SVG's notation. `style` has the names of some styles of the page's picture.css. */
@@ -266,10 +299,14 @@ export interface RichCell {
   /** Follows the text, more quietly. */
   aside?: string;
   tone?: Tone;
+  /** From 0 to 1: the length of a bar behind the text. */
+  bar?: number;
   hint?: string;
   click?: Click;
   /** The `target` of a `set` that changes it. A click then offers both that and `click`. */
   edit?: string;
+  /** Otherwise a value that can be changed is in hexadecimal, with no prefix. */
+  isDecimal?: boolean;
 }
 
 export type Stage = 'fetch' | 'decode' | 'execute' | 'memory' | 'write';

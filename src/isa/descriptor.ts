@@ -9,6 +9,7 @@ import type { MachineOptions } from '../machine/machine.js';
 import type { Activation } from './activation.js';
 import type { Rules } from './diagnosis-rules.js';
 import type { GdbTarget } from './gdb-target.js';
+import type { Glossary } from './glossary.js';
 
 export type StandaloneOptions = Partial<Pick<MachineOptions, 'clock' | 'engine'>> & { argv: readonly unknown[] };
 
@@ -73,6 +74,8 @@ export interface Isa<DialectName extends string = string> {
   /** For instructions that are not 32-bit words: the first one in `bytes`, as a listing writes it. */
   readInstruction?(bytes: Uint8Array): { length: number; text: string };
 
+  /** Its mnemonics in words, for an editor. */
+  glossary?(dialect: string): Glossary;
   gdbTarget(cpu: Cpu): GdbTarget;
   /** For a case of `test` that calls one function. */
   callingConvention?: CallingConvention;

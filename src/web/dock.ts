@@ -3,11 +3,12 @@ import {
   createDockview,
   type DockviewApi,
   type IDockviewPanel,
+  type IHeaderActionsRenderer,
   type ITabRenderer,
   type SerializedDockview,
 } from 'dockview';
 import type { PanelHeading, View } from '../inspector/protocol.js';
-import { element } from './dom.js';
+import { element, svg } from './dom.js';
 import { PanelView, type PanelEvents } from './panel-view.js';
 import { recall, remember } from './storage.js';
 
@@ -36,6 +37,30 @@ function createTab(): ITabRenderer {
   };
 }
 
+/** Gives a pane the whole window, and takes it back. */
+function createEnlarger(): IHeaderActionsRenderer {
+  const icon = svg(
+    'svg',
+    { viewBox: '0 0 16 16', 'aria-hidden': true },
+    svg('path', { d: 'M9.5,3 h3.5 v3.5 M6.5,13 h-3.5 v-3.5 M13,3 l-4,4 M3,13 l4,-4' }),
+  );
+  const label = 'Fill the window';
+  const control = element(
+    'button',
+    { class: 'enlarge', 'aria-label': label, title: label, 'aria-pressed': 'false' },
+    icon,
+  );
+  let listener: { dispose(): void } | undefined;
+  return {
+    element: control,
+    init({ api, containerApi }) {
+      control.addEventListener('click', () => (api.isMaximized() ? api.exitMaximized() : api.maximize()));
+      listener = containerApi.onDidMaximizedGroupChange(() => (control.ariaPressed = String(api.isMaximized())));
+    },
+    dispose: () => listener?.dispose(),
+  };
+}
+
 export class Dock {
   headings: PanelHeading[] = [];
   private readonly api: DockviewApi;
@@ -54,6 +79,7 @@ export class Dock {
       disableTabsOverflowList: true,
       defaultTabComponent: 'tab',
       createTabComponent: createTab,
+      createRightHeaderActionComponent: createEnlarger,
       createComponent: ({ id }) => ({
         element: this.isFixture(id) ? fixtures[id] : this.viewOf(id).element,
         init: ({ api }) => void api.onDidVisibilityChange(() => queueMicrotask(events.changed)),
@@ -72,8 +98,9 @@ export class Dock {
     return Object.fromEntries(visible.map(({ id }) => [id, this.viewOf(id).input]));
   }
 
+  /** Whether it has neither the registers nor anything where the code would go. */
   get isBare(): boolean {
-    return this.api.panels.every(({ id }) => this.isFixture(id));
+    return !this.headings.some(({ id, upper }) => (upper || id === 'registers') && this.api.getPanel(id));
   }
 
   introduce(headings: PanelHeading[]): void {
@@ -113,6 +140,7 @@ export class Dock {
     if (!heading && !this.isFixture(id) && id !== 'registers') return;
     if (input !== undefined) this.viewOf(id).setInput(input);
     const panel = this.api.getPanel(id);
+    if (!panel?.api.isMaximized()) this.api.exitMaximizedGroup();
     if (panel) panel.api.setActive();
     else this.add(id, heading);
   }
@@ -128,7 +156,9 @@ export class Dock {
 
   /** The panes that can be seen, in the order of the page. */
   panes(): HTMLElement[] {
-    return [...this.root.querySelectorAll<HTMLElement>('.dv-content-container')];
+    return [...this.root.querySelectorAll<HTMLElement>('.dv-content-container')].filter(
+      (pane) => pane.clientHeight > 0 && pane.clientWidth > 0,
+    );
   }
 
   private get key(): string {

@@ -34,7 +34,8 @@ export function attachMenus(workbench: Workbench): void {
     const rows = KEYS.flatMap(([key, hint]) => [element('dt', {}, element('kbd', {}, key)), element('dd', {}, hint)]);
     popUp(byId('keys'), 'Keys', element('dl', { class: 'keys' }, ...rows));
   });
-  for (const id of ['diagnose', 'explain']) byId(id).addEventListener('click', () => openView(workbench, 'diagnosis'));
+  byId('diagnose').addEventListener('click', () => openView(workbench, 'diagnosis'));
+  byId('callers').addEventListener('click', () => openView(workbench, 'calls'));
   byId('enlarge').addEventListener('click', () => workbench.attempt(() => workbench.runWith({ fullMemory: true })));
   byId('quit').hidden = isSite;
   byId('quit').addEventListener('click', () => workbench.remote.tell({ type: 'quit' }));

@@ -15,10 +15,13 @@ export interface PanelEvents {
 /** What a terminal sends for the keys that have names. */
 const KEYS: Record<string, string | undefined> = { Enter: '\r', Backspace: '\x7f', Escape: '\x1b' };
 
+const isPinned = (block: Block): boolean => block.kind === 'buttons' && block.pinned === true;
+
 /** One panel of the inspector: its input, if it has one, and its blocks. */
 export class PanelView {
   readonly element: HTMLElement;
   private readonly field = element('input', { type: 'search', spellcheck: 'false', autocomplete: 'off' });
+  private readonly pinned = element('div', { class: 'pinned' });
   private readonly body: HTMLElement;
   private heading: PanelHeading | undefined;
   private lastDrawn = '';
@@ -30,17 +33,24 @@ export class PanelView {
   ) {
     const { field } = this;
     const body = (this.body = element('div', { id: `panel-${id}`, class: 'panel', tabindex: 0 }));
-    this.element = element('div', { class: 'pane' }, field, body);
+    const pane = (this.element = element(
+      'div',
+      { class: 'pane' },
+      element('div', { class: 'head' }, field, this.pinned),
+      body,
+    ));
+    new ResizeObserver(() => this.followCurrentRow(true)).observe(body);
     field.hidden = true;
     field.addEventListener('input', () => this.setInput(field.value));
     field.addEventListener('keydown', ({ key }) => key === 'Enter' && this.submit());
     body.addEventListener('keydown', (event) =>
       event.target instanceof HTMLImageElement ? this.type(event) : moveFocus(event),
     );
-    body.addEventListener('click', ({ target }) => this.click(target as HTMLElement));
-    body.addEventListener('change', ({ target }) => {
+    pane.addEventListener('click', ({ target }) => this.click(target as HTMLElement));
+    pane.addEventListener('change', ({ target }) => {
+      if (!(target instanceof HTMLSelectElement)) return;
       this.lastDrawn = '';
-      events.clicked(JSON.parse((target as HTMLSelectElement).selectedOptions[0].dataset.choice!) as Click);
+      events.clicked(JSON.parse(target.selectedOptions[0].dataset.choice!) as Click);
     });
   }
 
@@ -66,9 +76,11 @@ export class PanelView {
     const drawn = JSON.stringify(blocks);
     if (drawn !== this.lastDrawn) {
       this.lastDrawn = drawn;
-      const hadFocus = body.contains(document.activeElement);
-      updateChildren(body, blocks.map(drawBlock));
-      if (hadFocus && !body.contains(document.activeElement)) body.focus({ preventScroll: true });
+      const hasFocus = (): boolean => this.element.contains(document.activeElement);
+      const hadFocus = hasFocus();
+      updateChildren(this.pinned, blocks.filter(isPinned).map(drawBlock));
+      updateChildren(body, blocks.filter((block) => !isPinned(block)).map(drawBlock));
+      if (hadFocus && !hasFocus()) body.focus({ preventScroll: true });
     }
     this.followCurrentRow();
   }
@@ -88,26 +100,29 @@ export class PanelView {
 
   private click(clicked: HTMLElement): void {
     const { events } = this;
+    if (clicked.closest('.picture.detailed')) this.body.classList.toggle('enlarged');
     const click = clickOf(clicked);
     const cell = clicked.closest<HTMLElement>('[data-edit]');
     if (!cell) return click && events.clicked(click);
     const target = cell.dataset.edit!;
     const others: MenuItem[] = click ? [{ text: 'Follow as a pointer', act: () => events.clicked(click) }] : [];
-    if (target.startsWith('0x'))
-      others.push({ text: 'Watch', act: () => events.clicked({ type: 'watch', at: target, on: true }) });
+    const [, type, at] = /^(?:(?!physical)(\w+) )?(0x\w+)$/.exec(target) ?? [];
+    const length = type === 'byte' ? 1 : type?.startsWith('double') ? 8 : 4;
+    if (at) others.push({ text: 'Watch', act: () => events.clicked({ type: 'watch', at, length, on: true }) });
     askBeside(cell, {
       label: `New value of ${target}`,
-      value: /^[\da-f]+$/.test(cell.textContent!) ? `0x${cell.textContent}` : '',
+      value: cell.dataset.value ?? `0x${cell.textContent}`,
       verb: 'Set',
       accept: (value) => events.ask({ type: 'set', target, value }),
       others,
     });
   }
 
-  /** Only when it is another row, so as not to fight the reader; and only this panel scrolls, never the page. */
-  private followCurrentRow(): void {
+  /** Only for another row or size, so as not to fight the reader; and only this panel scrolls, never the page. */
+  private followCurrentRow(isResized = false): void {
     const row = this.body.querySelector('[aria-current]');
-    if (!row || row.textContent === this.currentRow || this.body.clientHeight === 0) return;
+    if (!row) this.currentRow = undefined;
+    if (!row || (row.textContent === this.currentRow && !isResized) || this.body.clientHeight === 0) return;
     this.currentRow = row.textContent;
     const [{ top, height }, frame] = [row.getBoundingClientRect(), this.body.getBoundingClientRect()];
     if (row.closest('.boxes')) {

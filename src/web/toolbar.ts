@@ -85,7 +85,11 @@ export class Toolbar {
     const isEdited = isStale && !isRunning;
     document.body.dataset.state = isEdited ? 'edited' : hasFailed ? 'failed' : state;
     setText(byId('state'), isEdited ? 'Edited' : STATE_NAMES[state]);
-    const brief = hasFailed ? 'with a failure' : reason.replace(/^paused /, '');
+    const brief = hasFailed
+      ? 'with a failure'
+      : status?.awaitsInput
+        ? 'and waiting for input'
+        : reason.replace(/^paused /, '');
     setText(byId('reason'), isEdited ? 'Run or Step assembles it and starts again' : brief);
     byId('failure').hidden = !hasFailed;
     setText(byId('failure-text'), hasFailed ? reason : '');

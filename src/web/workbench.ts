@@ -248,6 +248,13 @@ export class Workbench {
     else if (!matchMedia('(pointer: coarse)').matches) this.screen.focus();
   }
 
+  /** The answer to a program's question must not be typed into its source. */
+  private offerKeyboard(): void {
+    if (document.activeElement?.matches('.bitmap img, input')) return;
+    this.dock.reveal('terminal');
+    this.screen.focus();
+  }
+
   /** Somebody who stops a machine wants to see into it. */
   private offerInspector(): void {
     if (this.dock.isBare && !this.draft)
@@ -312,10 +319,12 @@ export class Workbench {
 
   private draw({ status, panels }: View): void {
     const hasStopped = this.status?.state === 'running' && /^(break|watch)point/.test(status.reason ?? '');
+    const hasAsked = status.awaitsInput && !this.status?.awaitsInput && !this.draft?.isStale;
     this.status = status;
     this.dock.draw(panels);
     this.showStatus();
     if (hasStopped) this.offerInspector();
+    if (hasAsked) this.offerKeyboard();
     const { place } = status;
     if (place && !this.draft && this.compiled.isUnsought(place.file)) this.attempt(() => this.reveal(place));
   }
@@ -327,6 +336,7 @@ export class Workbench {
     if (this.isOnline && (status || draft)) toolbar.show(status, isStale);
     if (status && !isStale) editor.showBreakpoints(status.breakpoints);
     editor.showPlace(isStale ? undefined : status?.place);
+    editor.showStages(isStale ? undefined : status?.stages);
   }
 
   private async reveal(place: SourcePlace): Promise<void> {

@@ -1,10 +1,11 @@
-// What the editor knows of a dialect. All of it comes from the dialect and its instruction table.
+// What the editor knows of a dialect. All of it comes from the dialect, its instruction table and its glossary.
 import type { Dialect } from '../assembler/dialect.js';
 import { DIRECTIVES } from '../assembler/directives.js';
 import { decode } from '../engine/decoder.js';
 import type { Form } from '../engine/table.js';
 import type { InstructionHelp, Language } from '../inspector/protocol.js';
 import { dialectNamed } from '../isa/assembly.js';
+import { explain } from '../isa/glossary.js';
 import { DIALECT_NAMES, isaOfDialect } from '../isa/index.js';
 import { InputError } from '../machine/errors.js';
 import { printable } from '../machine/text.js';
@@ -23,6 +24,8 @@ export function languageOf(name: string): Language {
   const dialect = dialectNamed(name);
   const startsComment = (sign: string): boolean => new RegExp(`^(?:${dialect.comment.source})`).test(`${sign} a`);
   const directives = [...Object.keys(dialect.sections), ...Object.keys(dialect.directives), ...DIRECTIVES.keys()];
+  const instructions = instructionsOf(dialect);
+  const glossary = isaOfDialect(name).glossary?.(name) ?? [];
   return {
     dialect: name,
     dialects: DIALECT_NAMES,
@@ -30,7 +33,8 @@ export function languageOf(name: string): Language {
     comment: { pattern: dialect.comment.source, sign: [';', '!', '#', '//'].find(startsComment) ?? '#' },
     registers: registersOf(dialect),
     directives: [...new Set([...directives, ...STRUCTURE])].filter((directive) => directive !== '.ignore'),
-    instructions: instructionsOf(dialect),
+    instructions,
+    summaries: Object.fromEntries(Object.keys(instructions).map((word) => [word, explain(glossary, word)])),
   };
 }
 

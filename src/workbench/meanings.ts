@@ -6,7 +6,7 @@ import type { Form, Row } from '../engine/table.js';
 import { given, known, Value } from '../engine/value.js';
 
 /** Anything longer is the emulator's bookkeeping rather than the instruction's idea. */
-const LONGEST = 90;
+const LONGEST = 64;
 
 // prettier-ignore
 const SIGNS = new Map<number, string>([

@@ -76,7 +76,8 @@ test('dropped files boot, and C is debugged by its lines; a flood can be paused'
     await press('Step');
     await expect.poll(() => page.innerText('.next-line'), PATIENTLY).not.toBe(before);
   }
-  await shows('#panel-calls', /#0.*norm \(norm\.c:4\)\s+#1.*main \(norm\.c:8\)[^]*square\s+int\s+9/);
+  await shows('#panel-calls', /#0.*norm \(norm\.c:4\)[^]*square\s+int\s+9[^]*#1.*main \(norm\.c:8\)/);
+  await shows('#panel-code', 'norm.c:4  return square + p->y');
   await press('▸ p');
   await shows('#panel-calls', /\*p\s+struct point\s+\{x = 3, y = 4\}/);
   await expectAccessible();

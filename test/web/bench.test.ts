@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { DIALECT_NAMES } from '../../src/isa/index.js';
+import { briefHelp } from '../../src/web/editor/syntax.js';
 import { languageOf } from '../../src/workbench/language.js';
 import { serve } from '../support/web.js';
 import { saved } from './guests.js';
@@ -146,6 +147,32 @@ describe("the editor's help", () => {
     expect(registers.length).toBeGreaterThan(7);
     expect(directives).toContain('.data');
     expect(`${comment.sign} a`).toMatch(new RegExp(`^(?:${comment.pattern})`));
+  });
+
+  test.each(['mars', 'winmips64', 'edumips64', 'dlxsim', 'sparc', 'tda1819'])('explains all of %s', (dialect) => {
+    const { instructions, summaries } = languageOf(dialect);
+    const isExplained = (name) => summaries[name] ?? /←|go to/.test(instructions[name][0].meaning);
+    expect(Object.keys(instructions).filter((name) => !isExplained(name))).toEqual([]);
+    expect(Object.values(summaries).join()).not.toContain('undefined');
+  });
+
+  test('has a line for the statement at the cursor', () => {
+    const lines = [
+      'x: cvt.d.w $f0, $f2',
+      'c.le.s $f0, $f2 # a, b',
+      'addu $1, $2, $3',
+      'la $a0, x',
+      'bgezal $t0, x',
+      '.word 1',
+    ];
+    expect(lines.map((line) => briefHelp(languageOf('mars'), line)?.replaceAll('  ', ' '))).toEqual([
+      'cvt.d.w fd, fs · Convert the 32-bit integer in fs to a double in fd',
+      'c.le.s fs, ft · Compare singles, for bc1t and bc1f: the condition flag ← fs ≤ ft',
+      'addu rd, rs, rt · rd ← rs + rt · Add, ignoring overflow',
+      'la rd, value · Put an address in a register, without reading what is there',
+      expect.stringMatching(/Call if greater or equal, compared with zero$/),
+      undefined,
+    ]);
   });
 
   test('comes from the rows', () => {

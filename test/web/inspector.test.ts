@@ -50,7 +50,7 @@ test('it stops at a breakpoint, steps both ways, marks what changed, and resets'
   expect([view().status.instructions, (await registers()).t0.text]).toEqual([5, '00000003']);
 
   await ask({ type: 'breakpoint', at: 'again' });
-  expect(linesOf(await panel('breakpoints'))).toEqual([]);
+  expect((await panel('breakpoints'))[0].text).toMatch(/^There are none/);
   await ask({ type: 'reset' });
   expect(view().status).toMatchObject({ state: 'paused', pc: 0x400000 });
 });
@@ -88,11 +88,12 @@ test("the mini OS's CP0, TLB, memory, bus and exceptions are shown; only watched
   const viewer = await web.viewer();
   await viewer.sees('$ ');
   const cp0 = await panel('cp0');
-  expect(valuesOf(cp0.find(({ title }) => title?.startsWith('Status '))).BEV.text).toBe('0');
+  expect(valuesOf(cp0.find(({ title }) => title === 'Status')).BEV.text).toBe('0');
   expect(linesOf(await panel('tlb'))).toContainEqual(expect.stringMatching(/^\d+ 0x00400000 4K \d+ 0x/));
-  expect(linesOf(await panel('bus'))[0]).toBe('00000000 0fffffff 256M RAM ram');
+  expect(linesOf(await panel('bus'))[0]).toBe('00000000 0fffffff 256M ram');
+  expect(linesOf(await panel('bus')).filter((line) => line.includes('unclaimed-io'))).toHaveLength(1);
   const [virtual] = linesOf(await panel('memory', '0x80100000'));
-  expect(linesOf(await panel('memory', 'physical 0x100000'))[0]).toBe(virtual.replace('8', '0'));
+  expect(linesOf(await panel('memory', 'physical 0x100000'))[0]).toContain(virtual.slice(9, 44));
   expect((await panel('memory', '0x10'))[0].text).toMatch(/^0x00000010 has no translation/);
   expect((await panel('code', 'nowhere'))[0].text).toContain('"nowhere" is not');
   expect(linesOf(await panel('exceptions')).join('\n')).toMatch(

@@ -19,6 +19,8 @@ const FIRST_GEOMETRY = 'size=256,ways=2,block=16';
 
 const action = (name: string): Click => ({ type: 'action', panel: 'caches', name });
 
+export const addCache = (kind: string): Click => action(`${kind},${FIRST_GEOMETRY}`);
+
 export function cachesPanel(control: RunControl, sampler: Sampler): Panel {
   const cursor = cycleCursorOf(control);
   const { timing } = cursor;
@@ -31,10 +33,7 @@ export function cachesPanel(control: RunControl, sampler: Sampler): Panel {
     draw(input) {
       if (timing.caches.length === 0) {
         const kinds = { data: 'A data cache', split: 'Split caches', unified: 'A unified cache' };
-        const buttons = Object.entries(kinds).map(([kind, text]) => ({
-          text,
-          click: action(`${kind},${FIRST_GEOMETRY}`),
-        }));
+        const buttons = Object.entries(kinds).map(([kind, text]) => ({ text, click: addCache(kind) }));
         return [note('No cache is being modelled. Choose one to count from here on.'), { kind: 'buttons', buttons }];
       }
       const first = input === '' ? undefined : parseCount(input);

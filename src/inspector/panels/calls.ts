@@ -25,16 +25,19 @@ export function callsPanel(control: RunControl): Panel {
     const frame = frames[depth];
     const fold = (path: string): Click =>
       open([depth, ...(unfolded.includes(path) ? unfolded.filter((other) => other !== path) : [...unfolded, path])]);
-    const calls: Block = { kind: 'table', rows: frames.map((each, n) => frameRow(each, n, n === depth, open([n]))) };
-    if (frame.context.scopes.length === 0) return [calls];
+    const calls = frames.map((each, n) => frameRow(each, n, n === depth, open([n])));
+    if (frame.context.scopes.length === 0) return [{ kind: 'table', rows: calls }];
     const table = (title: string, variables: Variable[], path: string): Block => {
       const rows = variableRows(variables, path, unfolded, fold).slice(0, MOST_ROWS);
       return rows.length > 0 ? { kind: 'table', title, wrap: true, rows } : note(`${title}: none.`);
     };
     const showsGlobals = unfolded.includes(GLOBALS);
+    const callers = calls.slice(depth + 1);
+    // The variables follow their frame, so that a deep recursion does not push them out of sight.
     return [
-      calls,
+      { kind: 'table', rows: calls.slice(0, depth + 1) },
       table(`Variables of #${depth}`, localsOf(system, frame), 'locals'),
+      ...(callers.length > 0 ? [{ kind: 'table', title: 'Called from', rows: callers } satisfies Block] : []),
       { kind: 'buttons', buttons: [{ text: 'Globals', pressed: showsGlobals, click: fold(GLOBALS) }] },
       ...(showsGlobals ? [table('Globals', globalsOf(system, frame, undefined, MOST_GLOBALS), GLOBALS)] : []),
     ];

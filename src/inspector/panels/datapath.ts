@@ -39,7 +39,12 @@ export function datapathPanel(control: RunControl, sampler: Sampler): Panel {
       const spec = timing.options.pipeline ?? 'off';
       const choices = [choice('Datapath', Object.keys(DATAPATHS), spec, action, (key) => DATAPATHS[key] ?? key)];
       const view = cursor.view();
-      const controls: Block = { kind: 'buttons', choices, buttons: timing.pipeline ? cycleButtons(view) : [] };
+      const controls: Block = {
+        kind: 'buttons',
+        pinned: true,
+        choices,
+        buttons: timing.pipeline ? cycleButtons(view) : [],
+      };
       if (isBlurred(control)) return [controls, note('Pause, or choose a low speed, to follow the instructions.')];
       if (!timing.pipeline) return [controls, ...drawSingleCycle(control)];
       if (timing.pipeline.name === 'multicycle') return [controls, ...drawMulticycle(view, flowOfRow)];

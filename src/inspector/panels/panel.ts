@@ -1,7 +1,7 @@
 import type { RunControl } from '../../debug/control.js';
 import { hex } from '../../machine/text.js';
 import type { TextTable } from '../../timing/views/table.js';
-import type { Block, Choice, Click, PanelHeading } from '../protocol.js';
+import type { Block, Cell, Choice, Click, PanelHeading, Table } from '../protocol.js';
 
 /** A tab of the inspector. It is drawn here, as blocks, so the page needs no code for a new one. */
 export interface Panel extends PanelHeading {
@@ -51,8 +51,23 @@ export function choice<T>(
 
 export const note = (text: string): Block => ({ kind: 'note', text });
 
-export function textTable({ title, columns, rows }: TextTable): Block {
-  return { kind: 'table', title, columns, rows: rows.map((cells) => ({ cells })) };
+/** Columns of numbers are aligned on the right, and a share gets a bar. */
+export function textTable({ title, columns, rows }: TextTable): Table {
+  const isNumeric = (n: number): boolean =>
+    rows.some((row) => row[n]) && rows.every((row) => /^([\d,.]+%?)?$/.test(row[n]));
+  const cell = (text: string): Cell => (/^[\d.]+%$/.test(text) ? { text, bar: parseFloat(text) / 100 } : text);
+  const numeric = [...columns.keys()].filter(isNumeric);
+  return { kind: 'table', title, columns, numeric, ruled: true, rows: rows.map((row) => ({ cells: row.map(cell) })) };
+}
+
+/** Calls `listener` each time that the machine is set moving, before it has moved. */
+export function onMoving(control: RunControl, listener: () => void): void {
+  let wasRunning = false;
+  control.listeners.add(() => {
+    const isRunning = control.status === 'running';
+    if (isRunning && !wasRunning) listener();
+    wasRunning = isRunning;
+  });
 }
 
 /** Hexadecimal without the prefix, for columns of it. */

@@ -1,14 +1,27 @@
 import type { RunControl } from '../../debug/control.js';
 import { cycleCursorOf, type CycleView } from '../../debug/cycle-cursor.js';
+import { placeAt } from '../../debug/places.js';
 import { MODEL_NAMES } from '../../timing/pipelines/models.js';
+import { timingOf } from '../../timing/timing.js';
 import { instructionTables, unitTables } from '../../timing/views/status.js';
 import { grouped } from '../../timing/views/table.js';
 import { cellOf, HELD, rowsAround, stallAt, type TimelineRow } from '../../timing/views/timeline.js';
 import { stageOf } from '../pictures/drawing.js';
-import type { Block, Button, Cell, Click, Row } from '../protocol.js';
-import { choice, note, openAt, textTable, type Panel } from './panel.js';
+import type { Block, Button, Buttons, Cell, Click, Row, StageMark, Table, Tone } from '../protocol.js';
+import { choice, isBlurred, note, openAt, textTable, type Panel } from './panel.js';
 
 const CYCLES_SHOWN = 12;
+const RECENT_INSTRUCTIONS = 10;
+
+const MODELS: Record<string, string | undefined> = {
+  classic: "The textbooks' five stages, with forwarding",
+  multicycle: 'One instruction at a time, in several cycles',
+  scoreboard: 'Out of order, with a scoreboard',
+  tomasulo: "Out of order, with Tomasulo's reservation stations",
+  dlxsim: "DLXsim's, which stalls for loads and floating point",
+};
+
+const WITH_UNITS = ['scoreboard', 'tomasulo', 'dlxsim'];
 
 /** The guest may be waiting for input. The page gets its answer after this long, and the step goes on. */
 const PATIENCE_MS = 1000;
@@ -24,20 +37,14 @@ export function pipelinePanel(control: RunControl): Panel {
     group: 'Timing',
     wide: true,
     draw() {
-      const models: Block = {
-        kind: 'buttons',
-        buttons: MODEL_NAMES.map((name) => ({ text: name, click: action(name) })),
-      };
-      if (!timing.pipeline) return [note('Choose a model to time the instructions from here on.'), models];
+      if (!timing.pipeline) return [note('Choose a model to time the instructions from here on.'), models(MODEL_NAMES)];
       const view = cursor.view();
       const { cycle, rows } = view;
       const shown = rowsAround(rows, cycle, CYCLES_SHOWN);
-      const tables = instructionTables(timing, shown, cycle).map(textTable);
-      const title = `Cycle ${grouped(cycle)} of the ${timing.pipeline.name} model`;
       const choices = [choice('Model', ['off', ...MODEL_NAMES], timing.options.pipeline!, action)];
-      const controls: Block = { kind: 'buttons', choices, buttons: cycleButtons(view) };
+      const controls: Block = { ...cycleControls(view), choices };
       if (rows.length === 0) return [controls, note('Step or run to fill the chart.')];
-      return [controls, diagram(title, shown, cycle), ...explanations(shown, cycle), ...tables];
+      return [controls, diagram(shown, cycle), ...explanations(shown, cycle)];
     },
     act(name) {
       if (name === 'next')
@@ -53,6 +60,7 @@ export function pipelinePanel(control: RunControl): Panel {
 /** In the other pane, so that it is in sight while the cycles are stepped. */
 export function unitsPanel(control: RunControl): Panel {
   const cursor = cycleCursorOf(control);
+  const { timing } = cursor;
   return {
     id: 'units',
     title: 'Units',
@@ -62,23 +70,51 @@ export function unitsPanel(control: RunControl): Panel {
     draw() {
       const view = cursor.view();
       const { rows, cycle } = view;
-      const tables = unitTables(cursor.timing, rows, cycle).map(textTable);
-      if (tables.length > 0) return [{ kind: 'buttons', buttons: cycleButtons(view) }, ...tables.map(markBusy)];
-      const buttons = ['scoreboard', 'tomasulo', 'dlxsim'].map((name) => ({ text: name, click: action(name) }));
-      return [note('These models have units to show.'), { kind: 'buttons', buttons }];
+      const tables = unitTables(timing, rows, cycle).map(textTable).map(markBusy);
+      if (tables.length === 0) return [note('These models have units to show.'), models(WITH_UNITS)];
+      const begun = rows.filter(({ first }) => first <= cycle);
+      const recent = begun.filter(({ last }, n) => last >= cycle || n >= begun.length - RECENT_INSTRUCTIONS);
+      const steps = instructionTables(timing, recent, cycle).map(textTable);
+      return [cycleControls(view), tables[0], ...steps, ...tables.slice(1)];
     },
   };
 }
 
-function markBusy(block: Block): Block {
-  if (block.kind !== 'table') return block;
-  const busy = block.columns?.indexOf('busy');
-  const mark = ({ cells }: Row): Row => ({
-    cells: cells.map((text, n) =>
-      n === 0 && cells[busy!] === 'yes' ? { text: text as string, tone: 'execute' } : text,
-    ),
+function models(names: readonly string[]): Block {
+  const rowOf = (name: string): Row => ({
+    cells: [{ text: name, tone: 'accent', click: action(name) }, MODELS[name] ?? 'As in the simulator of that name'],
   });
-  return { ...block, rows: block.rows.map(mark) };
+  return { kind: 'table', wrap: true, rows: names.map(rowOf) };
+}
+
+/** Idle units fade, and the names of those that something waits for stand out. */
+function markBusy(table: Table): Table {
+  const { columns = [], rows } = table;
+  const busy = columns.indexOf('busy');
+  const toneOf = (cells: Cell[], n: number): Tone | undefined => {
+    if (cells[busy] === 'no') return 'dim';
+    if (cells[n] === '') return undefined;
+    return columns[n].startsWith('Q') ? 'warning' : busy >= 0 && n === 0 ? 'accent' : undefined;
+  };
+  const mark = ({ cells }: Row): Row => ({
+    cells: cells.map((text, n) => ({ text: text as string, tone: toneOf(cells, n) })),
+  });
+  return { ...table, rows: rows.map(mark) };
+}
+
+/** For the editor's margin. */
+export function stageMarks(control: RunControl): StageMark[] | undefined {
+  if (!timingOf(control.system).pipeline || isBlurred(control)) return undefined;
+  const { rows, cycle } = cycleCursorOf(control).view();
+  return rowsAround(rows, cycle, 1).flatMap((row) => {
+    const [place, stage] = [placeAt(control.system, row.pc), row.stages.findLast((each) => each.cycle <= cycle)];
+    if (!place || !stage) return [];
+    return { ...place, label: stage.label, tone: stallAt(row, cycle) ? 'warning' : stageOf(stage.label) };
+  });
+}
+
+function cycleControls(view: CycleView): Buttons {
+  return { kind: 'buttons', pinned: true, buttons: cycleButtons(view), caption: `Cycle ${grouped(view.cycle)}` };
 }
 
 export function cycleButtons({ cycle, earliest, latest }: CycleView): Button[] {
@@ -89,7 +125,7 @@ export function cycleButtons({ cycle, earliest, latest }: CycleView): Button[] {
   ];
 }
 
-function diagram(title: string, shown: readonly TimelineRow[], now: number): Block {
+function diagram(shown: readonly TimelineRow[], now: number): Block {
   const first = Math.max(1, now - CYCLES_SHOWN + 1);
   const cycles = Array.from({ length: CYCLES_SHOWN }, (_, n) => first + n);
   const rows = shown.map((row, index): Row => ({
@@ -100,9 +136,9 @@ function diagram(title: string, shown: readonly TimelineRow[], now: number): Blo
       ...cycles.map((cycle) => cell(row, cycle, now)),
     ],
   }));
-  // The title has the whole number, so the last digits are enough to find a column.
+  // The caption has the whole number, so the last digits are enough to find a column.
   const columns = ['#', 'instruction', ...cycles.map((cycle) => String(cycle).slice(-3))];
-  return { kind: 'table', title, columns, rows, boxesAfter: 2 };
+  return { kind: 'table', columns, rows, boxesAfter: 2, currentColumn: 2 + now - first };
 }
 
 function cell(row: TimelineRow, cycle: number, now: number): Cell {

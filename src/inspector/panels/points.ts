@@ -4,43 +4,58 @@ import { placeAt } from '../../debug/places.js';
 import type { Point, WatchKind } from '../../debug/points.js';
 import { InputError } from '../../machine/errors.js';
 import { hex, printable } from '../../machine/text.js';
-import type { Cell, Command, Row } from '../protocol.js';
+import type { Cell, Click, Command, Row } from '../protocol.js';
 import { note, openAt, type Panel } from './panel.js';
 
 /** As in gdb and the monitor. */
 const WATCHES: Record<string, WatchKind | undefined> = { watch: 'store', rwatch: 'load', awatch: 'access' };
 
-const HELP =
-  'To add one, name a place above and press Enter. "watch total" stops before a store there, "rwatch" before a load ' +
-  'and "awatch" before either; a count of bytes may follow.';
+const HELP = [
+  ['main+8', 'stops before that instruction'],
+  ['prog.s:12', 'stops before that line'],
+  ['watch total', 'stops before a store to that word'],
+  ['rwatch $sp+4', 'stops before a load from it'],
+  ['awatch table 40', 'stops before either, in 40 bytes'],
+].map(([example, text]): Row => ({ cells: [example, { text, tone: 'dim' }] }));
 
 export function breakpointsPanel(control: RunControl): Panel {
   return {
     id: 'breakpoints',
     title: 'Breakpoints',
     group: 'Program',
-    input: 'Place, or watch PLACE',
+    input: 'A place to stop at, or to watch',
     submits: true,
     act(text) {
       const [, verb, at, length = '4'] = /^([ra]?watch) +(.*?)(?: +(\d+))?$/.exec(text.trim()) ?? [];
       if (!verb) return setBreakpoint(control, text, true);
       setWatchpoint(control, { type: 'watch', at, kind: WATCHES[verb], length: Number(length), on: true });
     },
-    draw: () => [{ kind: 'table', rows: control.points.all().map((point) => pointRow(control, point)) }, note(HELP)],
+    draw() {
+      const rows = control.points.all().map((point) => pointRow(control, point));
+      return [
+        rows.length > 0
+          ? { kind: 'table', wrap: true, rows }
+          : note('There are none. A click on the number of a line sets one.'),
+        { kind: 'table', title: 'To add one, type it above and press Enter', wrap: true, rows: HELP },
+      ];
+    },
   };
 }
 
 function pointRow(control: RunControl, { kind, address, length }: Point): Row {
   const { system } = control;
   const text = system.machine.symbols.describe(address);
+  const remove = (click: Command): Cell => ({ text: 'Remove', tone: 'accent', click });
   if (kind === 'break') {
     const place = placeAt(system, address);
-    const aside = place && `${printable(place.file)}:${place.line}`;
-    return { cells: [breakpointMark(control, address), { text, aside, click: openAt('code', address) }] };
+    const aside = place && `${printable(place.file.replace(/.*[\\/]/, ''))}:${place.line}`;
+    const click: Click = place ? { type: 'reveal', place } : openAt('code', address);
+    const removal = remove({ type: 'breakpoint', at: hex(address), on: false });
+    return { cells: [removal, { text: '●', tone: 'warning' }, { text, aside, click }] };
   }
-  const click: Command = { type: 'watch', at: hex(address), kind, length, on: false };
-  const mark: Cell = { text: '◆', tone: 'warning', hint: `Remove the watchpoint at ${hex(address)}`, click };
-  return { cells: [mark, { text, aside: `any ${kind} of ${length} bytes`, click: openAt('memory', address) }] };
+  const removal = remove({ type: 'watch', at: hex(address), kind, length, on: false });
+  const where = { text, aside: `any ${kind} of ${length} bytes`, click: openAt('memory', address) };
+  return { cells: [removal, { text: '◆', tone: 'warning' }, where] };
 }
 
 export function breakpointMark({ points }: RunControl, address: number): Cell {

@@ -19,7 +19,7 @@ const RINGS = 2;
 const KEPT_EVENTS = 1 << 15;
 const SPANS = [1e3, 1e4, 1e5, 1e6, 1e7, 1e8];
 const USUAL_SPAN = 1e5;
-const PLOT = { left: 90, width: 440, lane: 24 };
+const PLOT = { left: 124, width: 416, lane: 36 };
 
 /** The latest events, in a ring. */
 class EventLog {
@@ -65,7 +65,7 @@ export function timelinePanel({ system: { machine, cpu } }: RunControl): Panel[]
     const span = SPANS.find((candidate) => String(candidate) === input) ?? USUAL_SPAN;
     const choices = [choice('The last', SPANS, span, open, (count) => `${grouped(count)} instructions`)];
     return [
-      { kind: 'buttons', choices, buttons: [] },
+      { kind: 'buttons', pinned: true, choices, buttons: [] },
       drawTimeline(cpu, log.since(Math.max(0, cpu.instructions - span))),
     ];
   };
@@ -99,16 +99,16 @@ function drawTimeline({ instructions, ring }: Cpu, { start, events }: ReturnType
     const top = n * height + 4;
     const runs = [...marks[n].join('').matchAll(/1+/g)];
     const total = n < RINGS ? `${((100 * totals[n]) / length).toFixed(1)}%` : grouped(totals[n]);
-    d.text(left - 8, top + 8, title, 'end');
-    d.shape(`M${left},${top + 8} h${width}`, 'rule');
+    d.text(left - 8, top + 14, title, 'end');
+    d.shape(`M${left},${top + 14} h${width}`, 'rule');
     d.shape(
-      runs.map(({ 0: { length }, index }) => `M${left + index},${top} h${length} v16 h${-length} z`).join(' '),
+      runs.map(({ 0: { length }, index }) => `M${left + index},${top} h${length} v28 h${-length} z`).join(' '),
       `solid ${hue}`,
     );
-    d.text(left + width + 10, top + 8, total, `value ${hue}`);
+    d.text(left + width + 10, top + 14, total, `value ${hue}`);
     return `${title}: ${total}`;
   });
   d.text(left, LANES.length * height + 12, `instruction ${grouped(start)}`, 'signal');
   d.text(left + width, LANES.length * height + 12, grouped(instructions), 'end signal');
-  return d.finish(`The last ${grouped(length)} instructions. ${summaries.join('; ')}`);
+  return d.finish(`The last ${grouped(length)} instructions. ${summaries.join('; ')}`, true);
 }

@@ -17,10 +17,13 @@ export function addressSplit(event: CacheEvent): Picture {
     { name: 'set', bits: setBits, hue: 'fetch' },
     { name: 'byte', bits: blockBits, hue: 'write' },
   ]);
-  return d.finish(`${describeAccess(event)}. The set is ${setBits} bits of the address, above ${blockBits} of offset`);
+  return d.finish(
+    `${describeAccess(event)}. The set is ${setBits} bits of the address, above ${blockBits} of offset`,
+    true,
+  );
 }
 
-const PLOT = { left: 40, right: WIDTH - 8, top: 24, bottom: 88 };
+const PLOT = { left: 48, right: WIDTH - 8, top: 24, bottom: 88 };
 
 /** How many stretches the run is cut into, at most, for the rate within each. */
 const STRETCHES = 60;
@@ -54,5 +57,5 @@ export function hitRate(history: readonly CacheSample[]): Picture {
   d.text(right, 10, 'Hit rate at the time', 'value write end');
   d.text(left, 100, '0', 'signal');
   d.text(right, 100, `${grouped(last.accesses)} accesses, ${grouped(last.misses)} misses`, 'end signal');
-  return d.finish(`The hit rate over ${grouped(last.accesses)} accesses, which comes to ${overall}`);
+  return d.finish(`The hit rate over ${grouped(last.accesses)} accesses, which comes to ${overall}`, true);
 }

@@ -39,8 +39,9 @@ export class Drawing {
     private readonly height: number,
   ) {}
 
-  finish(description: string): Picture {
-    return { kind: 'picture', description, width: this.width, height: this.height, shapes: this.layers.flat() };
+  finish(description: string, roomy?: boolean): Picture {
+    const { width, height, layers } = this;
+    return { kind: 'picture', description, width, height, shapes: layers.flat(), roomy };
   }
 
   /** A route is a start and then moves across and down, such as `10,20 H50 V80`. It ends in an arrowhead. */

@@ -4,6 +4,7 @@ import { gdbTargetOf, numbered } from '../gdb-target.js';
 import /* defer */ * as binaries from './binaries.js';
 import /* defer */ * as syntax from './dialects/dialect.js';
 import /* defer */ * as guesses from './dialects/guess.js';
+import /* defer */ * as words from './glossary.js';
 import type { DlxVariantName } from './variants.js';
 
 /** As GNU's tools have it. */
@@ -36,6 +37,7 @@ export const dlx: Isa<DlxVariantName> = {
   },
   // As GCC's ports have it. Courses differ on which registers a function keeps, so none is checked.
   callingConvention: { arguments: [], furtherArgumentsAt: 0, result: 1, stackPointer: 29, link: 31, preserved: [] },
+  glossary: (dialect) => words.glossaryOf(dialect),
   gdbTarget: (cpu) => gdbTargetOf(cpu, [['org.mipsbox.general', [...numbered('r', 32), 'pc']]]),
   pipelineRoles: {
     hasMuldiv: false,

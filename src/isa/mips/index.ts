@@ -7,6 +7,7 @@ import /* defer */ * as syntax from './dialects/dialect.js';
 import /* defer */ * as guesses from './dialects/guess.js';
 import { explainFlags } from './elf-flags.js';
 import /* defer */ * as gdb from './gdb.js';
+import /* defer */ * as words from './glossary.js';
 import { isUnmapped, physicalAsUnmapped, toPhysical } from './segments.js';
 
 const EM_MIPS = 8;
@@ -40,6 +41,7 @@ export const mips: Isa<'spim' | 'mars'> = {
     sign: /\$(?:zero|at|[vatsk]\d|[sfg]p|ra|f?\d+)\b|^syscall\b/,
     dialect: (lines) => guesses.guessDialect(lines),
   },
+  glossary: () => words.GLOSSARY,
   gdbTarget: (cpu: MipsCore) => gdb.gdbTarget(cpu),
   // prettier-ignore
   callingConvention: {

@@ -2,6 +2,7 @@
 import type { Isa } from '../descriptor.js';
 import { gdbTargetOf, numbered } from '../gdb-target.js';
 import /* defer */ * as syntax from './dialect.js';
+import /* defer */ * as words from './glossary.js';
 import /* defer */ * as guesses from './guess.js';
 import type { Mips64Name } from './registers.js';
 
@@ -20,6 +21,7 @@ export const mips64: Isa<Mips64Name> = {
     sign: /^(?:\.code|\.word(?:16|32|64)|halt|d(?:add|sub|mul|div|s[lr][la])\w*|syscall\s+\d|\w+\.d\s+f\d+)\b/,
     dialect: (lines) => guesses.guessDialect(lines),
   },
+  glossary: () => words.GLOSSARY,
   gdbTarget: (cpu) => gdbTargetOf(cpu, [['org.mipsbox.general', [...numbered('r', 32), 'pc']]]),
   pipelineRoles: {
     hasMuldiv: true,

@@ -3,6 +3,7 @@ import /* defer */ * as unwinder from './backtrace.js';
 import /* defer */ * as diagnosis from './diagnosis.js';
 import /* defer */ * as syntax from './dialect.js';
 import /* defer */ * as gdb from './gdb.js';
+import /* defer */ * as words from './glossary.js';
 import /* defer */ * as simulator from './sparcsim.js';
 
 const EM_SPARC = 2;
@@ -33,6 +34,7 @@ export const sparc: Isa<'sparc' | 'sparcsim'> = {
     sign: new RegExp(`${M4.source}|${SPARCSIM.source}`),
     dialect: ({ statements }) => (statements.some((line) => SPARCSIM.test(line)) ? 'sparcsim' : 'sparc'),
   },
+  glossary: () => words.GLOSSARY,
   gdbTarget: (cpu) => gdb.gdbTarget(cpu),
   // prettier-ignore
   callingConvention: {

@@ -3,6 +3,7 @@ import type { Isa } from '../descriptor.js';
 import { gdbTargetOf, numbered } from '../gdb-target.js';
 import /* defer */ * as bytes from './bytes.js';
 import /* defer */ * as syntax from './dialect.js';
+import /* defer */ * as words from './glossary.js';
 import /* defer */ * as systems from './system.js';
 
 /** Our own, since it has no other tools that read ELF. */
@@ -21,6 +22,7 @@ export const tda1819: Isa<'tda1819'> = {
   },
   standalone: (program, options) => systems.createSystem(program, options),
   readInstruction: (code) => bytes.describe(code),
+  glossary: () => words.GLOSSARY,
   gdbTarget: (cpu) => gdbTargetOf(cpu, [['org.mipsbox.general', [...numbered('r', 16), ...numbered('f', 16), 'pc']]]),
   pipelineRoles: {
     hasMuldiv: false,

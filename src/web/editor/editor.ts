@@ -13,11 +13,11 @@ import { setDiagnostics, type Diagnostic } from '@codemirror/lint';
 import { searchKeymap } from '@codemirror/search';
 import { Compartment, EditorState, type Extension } from '@codemirror/state';
 import { EditorView, highlightActiveLineGutter, highlightSpecialChars, keymap, tooltips } from '@codemirror/view';
-import type { Language, Problem, SourcePlace } from '../../inspector/protocol.js';
+import type { Language, Problem, SourcePlace, StageMark } from '../../inspector/protocol.js';
 import { button, element, setText } from '../dom.js';
 import { binaryView } from './binary.js';
-import { breakpointLines, marks, setBreakpoints, setNextLine } from './marks.js';
-import { assemblySyntax, C_SYNTAX, helpFor, highlighting, mnemonicOf } from './syntax.js';
+import { breakpointLines, marks, setBreakpoints, setNextLine, setStages } from './marks.js';
+import { assemblySyntax, briefHelp, C_SYNTAX, highlighting } from './syntax.js';
 
 export interface EditorEvents {
   edited(): void;
@@ -25,6 +25,10 @@ export interface EditorEvents {
   switched(): void;
   toggled(place: SourcePlace, on: boolean): void;
 }
+
+const INVITATION = matchMedia('(pointer: coarse)').matches
+  ? 'Tap a line number to set a breakpoint.'
+  : 'Click a line number to set a breakpoint. Ctrl+Space completes.';
 
 const syntax = new Compartment();
 
@@ -44,6 +48,7 @@ export class Editor {
   private language: { facts: Language; extension: Extension } | undefined;
   private isReadOnly = false;
   private shownPlace = '';
+  private shownStages = '';
 
   constructor(private readonly events: EditorEvents) {
     const bar = element('div', { class: 'bar' }, this.tabs, this.tools);
@@ -69,7 +74,7 @@ export class Editor {
   clear(isReadOnly: boolean): void {
     for (const name of this.views.keys()) this.remove(name);
     this.isReadOnly = this.tools.hidden = this.hint.hidden = isReadOnly;
-    this.shownPlace = '';
+    this.shownPlace = this.shownStages = '';
     this.showProblems([]);
   }
 
@@ -165,6 +170,16 @@ export class Editor {
     if (place) this.reveal(place);
   }
 
+  /** Undefined while there is no pipeline, when the margin has no room for them either. */
+  showStages(marks: readonly StageMark[] | undefined): void {
+    const key = JSON.stringify(marks) ?? '';
+    this.element.classList.toggle('pipelined', marks !== undefined);
+    if (key === this.shownStages) return;
+    this.shownStages = key;
+    for (const [name, view] of this.views)
+      view.dispatch({ effects: setStages.of(marks?.filter(({ file }) => file === name) ?? []) });
+  }
+
   reveal({ file, line }: SourcePlace): void {
     const view = this.views.get(file);
     if (!view || line > view.state.doc.lines || line < 1) return;
@@ -193,7 +208,7 @@ export class Editor {
       EditorView.contentAttributes.of({ 'aria-label': `The text of ${name}`, tabindex: '0' }),
       EditorView.updateListener.of(({ docChanged, selectionSet }) => {
         if (docChanged) {
-          this.shownPlace = '';
+          this.shownPlace = this.shownStages = '';
           events.edited();
         }
         if (docChanged || selectionSet) this.explainLine();
@@ -204,10 +219,9 @@ export class Editor {
   /** The help of the instruction that the cursor is in, for those who do not point at it. */
   private explainLine(): void {
     const state = this.views.get(this.current)?.state;
-    const mnemonic = state ? mnemonicOf(state.doc.lineAt(state.selection.main.head).text) : '';
-    const [form] = (this.language && helpFor(this.language.facts, mnemonic)) ?? [];
-    const help = form && [`${mnemonic} ${form.syntax}`, form.meaning].filter(Boolean).join('   ·   ');
-    setText(this.hint, help ?? 'Click a line number to set a breakpoint. Ctrl+Space completes.');
+    const help =
+      state && this.language && briefHelp(this.language.facts, state.doc.lineAt(state.selection.main.head).text);
+    setText(this.hint, help ?? INVITATION);
   }
 }
 

@@ -1,6 +1,7 @@
-// The breakpoints in the margin, and the line that is next to run. Both move with the text as it is edited.
+// The breakpoints and the pipeline's stages in the margin, and the line that is next to run.
 import { RangeSet, StateEffect, StateField, type EditorState, type Extension } from '@codemirror/state';
 import { Decoration, EditorView, gutter, GutterMarker, keymap, lineNumbers, type BlockInfo } from '@codemirror/view';
+import type { StageMark } from '../../inspector/protocol.js';
 import { element } from '../dom.js';
 
 class Dot extends GutterMarker {
@@ -61,6 +62,35 @@ const nextLine = StateField.define({
   provide: (field) => EditorView.decorations.from(field),
 });
 
+class Stages extends GutterMarker {
+  constructor(private readonly marks: readonly StageMark[]) {
+    super();
+  }
+
+  override toDOM(): Node {
+    return element('div', {}, ...this.marks.map(({ label, tone }) => element('span', { class: tone }, label)));
+  }
+}
+
+export const setStages = StateEffect.define<readonly StageMark[]>();
+
+const stages = StateField.define<RangeSet<Stages>>({
+  create: () => RangeSet.empty,
+  update(markers, { effects, docChanged, state }) {
+    const marks = effects.find((effect) => effect.is(setStages))?.value as StageMark[] | undefined;
+    if (!marks) return docChanged ? RangeSet.empty : markers;
+    const on = (start: number): StageMark[] => marks.filter(({ line }) => line === state.doc.lineAt(start).number);
+    const starts = startsOf(
+      state,
+      marks.map(({ line }) => line),
+    );
+    return RangeSet.of(
+      starts.map((start) => new Stages(on(start)).range(start)),
+      true,
+    );
+  },
+});
+
 export function marks(toggled: (line: number, on: boolean) => void): Extension {
   const toggle = (view: EditorView, position: number): boolean => {
     const [line, lines] = [view.state.doc.lineAt(position).number, breakpointLines(view.state)];
@@ -80,6 +110,8 @@ export function marks(toggled: (line: number, on: boolean) => void): Extension {
       domEventHandlers,
     }),
     lineNumbers({ domEventHandlers }),
+    stages,
+    gutter({ class: 'stages', markers: ({ state }) => state.field(stages) }),
     keymap.of([{ key: 'Mod-b', run: (view) => toggle(view, view.state.selection.main.head) }]),
   ];
 }

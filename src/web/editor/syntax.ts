@@ -17,7 +17,7 @@ const STRING = /^(?:"(?:[^"\\]|\\.)*"?|'(?:[^'\\]|\\.)')/;
 const NUMBER = /^#?-?(?:0x[\da-f]+|\d+\.?\d*(?:e[-+]?\d+)?)\b/i;
 const LABELS = /^\s*(?:[\w.$]+\s*:\s*)*/;
 
-const MOST_FORMS = 6;
+const MOST_FORMS = 4;
 
 export const highlighting = syntaxHighlighting(
   HighlightStyle.define(
@@ -28,13 +28,28 @@ export const highlighting = syntaxHighlighting(
   ),
 );
 
-export function helpFor({ instructions }: Language, word: string): InstructionHelp[] | undefined {
+function helpFor({ instructions }: Language, word: string): InstructionHelp[] | undefined {
   return Object.hasOwn(instructions, word.toLowerCase()) ? instructions[word.toLowerCase()] : undefined;
 }
 
-export const mnemonicOf = (line: string): string => WORD.exec(line.replace(LABELS, '').split(/\s/)[0])?.[0] ?? '';
+const mnemonicOf = (line: string): string => WORD.exec(line.replace(LABELS, '').split(/\s/)[0])?.[0] ?? '';
 
-function drawHelp(mnemonic: string, forms: InstructionHelp[]): HTMLElement {
+/** In one line: the form with as many operands as the statement has, its formula if it has one, and the idea. */
+export function briefHelp(language: Language, statement: string): string | undefined {
+  const mnemonic = mnemonicOf(statement);
+  const forms = helpFor(language, mnemonic);
+  if (!forms) return undefined;
+  const commas = (text: string): number => text.split(',').length;
+  const [code] = statement.split(new RegExp(language.comment.pattern));
+  const { syntax, meaning = '' } = forms.find((form) => commas(form.syntax) === commas(code)) ?? forms[0];
+  const summary = language.summaries[mnemonic.toLowerCase()]?.split('\n')[0];
+  const isFormula = /←|go to/.test(meaning) && !summary?.includes('←');
+  return [`${mnemonic} ${syntax}`, (isFormula || !summary) && meaning, summary].filter(Boolean).join('  ·  ');
+}
+
+function drawHelp(language: Language, mnemonic: string): HTMLElement {
+  const forms = helpFor(language, mnemonic)!;
+  const [summary, ...list] = language.summaries[mnemonic.toLowerCase()]?.split('\n') ?? [];
   const draw = ({ syntax, meaning, encoding }: InstructionHelp): HTMLElement =>
     element(
       'div',
@@ -47,7 +62,10 @@ function drawHelp(mnemonic: string, forms: InstructionHelp[]): HTMLElement {
     forms.length > MOST_FORMS
       ? element('div', { class: 'dim' }, `and ${forms.length - MOST_FORMS} more forms`)
       : undefined;
-  return element('div', { class: 'help' }, ...forms.slice(0, MOST_FORMS).map(draw), more);
+  const words =
+    summary &&
+    element('div', { class: 'summary' }, element('b', {}, summary), ...list.map((line) => element('div', {}, line)));
+  return element('div', { class: 'help' }, words, ...forms.slice(0, MOST_FORMS).map(draw), more);
 }
 
 export function assemblySyntax(language: Language): Extension {
@@ -79,7 +97,7 @@ export function assemblySyntax(language: Language): Extension {
       const start = line.from + LABELS.exec(line.text)![0].length;
       const forms = position >= start && position <= start + mnemonic.length && helpFor(language, mnemonic);
       return forms
-        ? { pos: start, end: start + mnemonic.length, create: () => ({ dom: drawHelp(mnemonic, forms) }) }
+        ? { pos: start, end: start + mnemonic.length, create: () => ({ dom: drawHelp(language, mnemonic) }) }
         : null;
     }),
   ];
@@ -88,7 +106,7 @@ export function assemblySyntax(language: Language): Extension {
 function completer(language: Language, comment: RegExp): (context: CompletionContext) => CompletionResult | null {
   const statements: Completion[] = [
     ...Object.entries(language.instructions).map(([label, forms]) => {
-      return { label, detail: forms[0].syntax, info: () => drawHelp(label, forms) };
+      return { label, detail: forms[0].syntax, info: () => drawHelp(language, label) };
     }),
     ...language.directives.map((label) => ({ label })),
   ];
