@@ -29,7 +29,7 @@ export interface ControlOptions {
 const RUN_UP = 20_000;
 
 /** Points slow the machine, and a hit is usually near. So the search for one looks at ever longer stretches. */
-const SEARCH = { first: 250_000, growth: 8 };
+const SEARCH = { first: 250_000, firstForTest: 2000, growth: 8 };
 
 const PAUSED: Stop = { reason: 'paused' };
 /** One of several CPUs has reached its goal. */
@@ -125,8 +125,33 @@ export class RunControl {
       const wanted = cpus ? await this.findEarlierStep(cpus, history, count) : this.system.cpu.instructions - count;
       if (wanted === undefined) return PAUSED;
       const target = Math.max(wanted, history.start);
-      if (!(await this.approach(history, target, RUN_UP)) || !(await this.repeatTo(history, target))) return PAUSED;
+      if (!(await this.returnTo(history, target))) return PAUSED;
       return { reason: target === wanted ? 'stepped' : 'beginning' };
+    });
+  }
+
+  /**
+   * Goes back to the last moment that a test accepts. Ever longer stretches of the past are run again, each with a new
+   * test, which is asked after every instruction.
+   */
+  async stepBackTo(newTest: () => () => boolean): Promise<Halt> {
+    const history = this.needHistory();
+    const { cpu } = this.system;
+    return this.move(async () => {
+      const now = cpu.instructions;
+      for (let stretch = SEARCH.firstForTest; ; stretch *= SEARCH.growth) {
+        const start = Math.max(now - stretch, history.start);
+        if (!(await this.returnTo(history, start))) return PAUSED;
+        const accepts = newTest();
+        let found: number | undefined;
+        const ask = (): void => void (accepts() && cpu.instructions < now && (found = cpu.instructions));
+        ask();
+        const detach = cpu.engine.observeInstructions(ask);
+        if (!(await this.repeatTo(history, now).finally(detach))) return PAUSED;
+        if (found === undefined && start > history.start) continue;
+        if (!(await this.returnTo(history, found ?? history.start))) return PAUSED;
+        return { reason: found === undefined ? 'beginning' : 'stepped' };
+      }
     });
   }
 
@@ -291,6 +316,11 @@ export class RunControl {
     history.rewind(instructions);
     this.points.moved();
     this.system.cpu.exceptionLog.forgetFrom(this.system.cpu.instructions + 1);
+  }
+
+  /** False if it is paused on the way. */
+  private async returnTo(history: History, target: number): Promise<boolean> {
+    return (await this.approach(history, target, RUN_UP)) && this.repeatTo(history, target);
   }
 
   /** Goes to a checkpoint near before `target`, making one `margin` short of it if need be. False if it is paused. */

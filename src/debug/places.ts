@@ -11,3 +11,9 @@ export function placeAt({ machine: { symbols } }: System, address: number): Sour
   const place = symbols.lineOf(address);
   return place && { file: place.path, line: place.line };
 }
+
+/** Where the function `main` begins. */
+export function mainOf(system: System): SourcePlace | undefined {
+  const address = system.machine.symbols.addressOf('main');
+  return address === undefined ? undefined : placeAt(system, address);
+}

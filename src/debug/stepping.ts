@@ -1,13 +1,10 @@
 // Steps over and out of calls, and back by lines. They count calls and returns, so they need no frames and suit any ISA.
 import { disassemble } from '../engine/disassembler.js';
+import type { CodeLine } from '../machine/symbols.js';
 import type { Halt, RunControl } from './control.js';
-import { placeAt } from './places.js';
 import { returnAddressOf } from './source/stepping.js';
 
 const RETURN = /^(jr(\.hb)? \$?(ra|r31)|retl?)$/;
-
-/** A step back through a line gives up after this many instructions. */
-const LONGEST_LINE = 500;
 
 /** Runs until the guest is no more than `goal` calls deeper than it is now. */
 function runToDepth(control: RunControl, goal: number): Promise<Halt> {
@@ -39,21 +36,19 @@ export function stepOver(control: RunControl): Promise<Halt> {
 
 export const stepOut = (control: RunControl): Promise<Halt> => runToDepth(control, -1);
 
-/** Goes back to where the line before began. */
-export async function stepLineBack(control: RunControl): Promise<Halt> {
-  const { system } = control;
-  const place = (): string | undefined => JSON.stringify(placeAt(system, system.cpu.pc));
-  /** Undefined once it has arrived. */
-  const backUntil = async (hasArrived: () => boolean): Promise<Halt | undefined> => {
-    for (let count = 0; count < LONGEST_LINE; count++) {
-      const halt = await control.stepBack();
-      if (halt.reason !== 'stepped') return halt;
-      if (hasArrived()) return undefined;
-    }
-    return control.halt;
-  };
-  const start = place();
-  const early = await backUntil(() => place() !== undefined && place() !== start);
-  const previous = place();
-  return early ?? (await backUntil(() => place() !== previous)) ?? control.step();
+/** Goes back to where a line last began. As when stepping forwards, code that has no lines is passed over. */
+export function stepLineBack(control: RunControl): Promise<Halt> {
+  const { cpu, machine } = control.system;
+  const chosen = cpu.cpus?.current;
+  return control.stepBackTo(() => {
+    // The first line of a stretch may have begun before it, unless the stretch starts with the program.
+    let last: Partial<CodeLine> | undefined = cpu.instructions === 0 ? {} : undefined;
+    return () => {
+      const here = cpu.cpus?.current === chosen && !cpu.inDelaySlot && machine.symbols.lineOf(cpu.pc);
+      if (!here) return false;
+      const begins = last !== undefined && (here.line !== last.line || here.path !== last.path);
+      last = here;
+      return begins;
+    };
+  });
 }

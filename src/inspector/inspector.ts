@@ -1,7 +1,7 @@
 import type { RunControl } from '../debug/control.js';
 import { describeHalt } from '../debug/inspect.js';
 import { throttled } from '../debug/pace.js';
-import { placeAt } from '../debug/places.js';
+import { mainOf, placeAt } from '../debug/places.js';
 import { stepLine } from '../debug/source/stepping.js';
 import { stepLineBack, stepOut, stepOver } from '../debug/stepping.js';
 import { InputError } from '../machine/errors.js';
@@ -85,7 +85,7 @@ export class Inspector {
       case 'step':
         return this.move(() => control.step());
       case 'line':
-        if (!placeAt(control.system, control.system.cpu.pc))
+        if (!placeAt(control.system, control.system.cpu.pc) && !mainOf(control.system))
           throw new InputError('no line is known here; step by instructions');
         if (command.way === 'back') return this.moveBack(() => stepLineBack(control));
         return this.move(() => stepLine(control, command.way === 'over'));

@@ -259,6 +259,21 @@ often:  addiu $t3, $t3, -1
     expect(control.history.checkpoints.length).toBeLessThan(3 + (performance.now() - start) / 300);
   });
 
+  test('it goes back to the last moment that a test accepts, however far that is', async () => {
+    const system = loadSource(PAGES, { engine: 'jit' });
+    const control = new RunControl(system);
+    const isAtRare = () => () => system.cpu.pc === system.machine.symbols.addressOf('rare');
+    await control.step(60_000);
+    const found = [];
+    for (let n = 0; n < 3; n++)
+      found.push([(await control.stepBackTo(isAtRare)).reason, findRegister(system.cpu, 't1').get()]);
+    expect(found).toEqual([
+      ['stepped', 8192],
+      ['stepped', 4096],
+      ['beginning', 0],
+    ]);
+  });
+
   test('a breakpoint that is set late is met going back, and does not slow the way to it', async () => {
     const system = loadSource(PAGES, { engine: 'jit' });
     const { cpu, machine } = system;
