@@ -1,4 +1,4 @@
-import { placeAt } from '../debug/places.js';
+import { mainOf } from '../debug/places.js';
 import { Client, type Port } from './client.js';
 import { Inspector, type SteeredRun } from './inspector.js';
 import { PANELS } from './panels/index.js';
@@ -7,7 +7,7 @@ import { PROTOCOL_VERSION, type Hello } from './protocol.js';
 import type { Workshop } from './workshop.js';
 
 export interface Greeting
-  extends Pick<Hello, 'title' | 'bareLineFeeds' | 'assembled' | 'hasSmallMemory'>, PanelContext {
+  extends Pick<Hello, 'title' | 'bareLineFeeds' | 'assembled' | 'hasSmallMemory' | 'mayBeReversible'>, PanelContext {
   /** Whether a client asked for this machine, and so wants to see it to its end. */
   isRequested?: boolean;
 }
@@ -88,21 +88,21 @@ export class Audience {
   }
 
   private hello({ control }: SteeredRun, inspector: Inspector, greeting: Greeting): Hello {
-    const { title, bareLineFeeds, assembled, hasSmallMemory } = greeting;
+    const { title, bareLineFeeds, assembled, hasSmallMemory, mayBeReversible } = greeting;
     const { system, whyNoReverse } = control;
-    const { options, clock, symbols } = system.machine;
-    const main = assembled ? undefined : symbols.addressOf('main');
+    const { options, clock } = system.machine;
     return {
       type: 'hello',
       version: PROTOCOL_VERSION,
       title,
       machine: `${system.cpu.isa.name.toUpperCase()}, ${options.bigEndian ? 'big' : 'little'}-endian, ${clock.kind} clock`,
       whyNoBack: whyNoReverse,
+      mayBeReversible,
       bareLineFeeds,
       serial: (this.shown?.hello.serial ?? 0) + 1,
       assembled,
       hasSmallMemory,
-      main: main === undefined ? undefined : placeAt(system, main),
+      main: assembled ? undefined : mainOf(system),
       panels: inspector.headings(),
     };
   }

@@ -117,7 +117,7 @@ export class Client {
         return toBase64(workshop.file(request.name));
     }
     if (!inspector) throw new InputError('no program has been loaded');
-    if (request.type === 'reset' && (await workshop.rebuild())) return undefined;
+    if (request.type === 'reset' && (await workshop.rebuild(request.reversible))) return undefined;
     if (request.type !== 'show') return inspector.obey(request);
     for (const id of Object.keys(request.panels)) inspector.panel(id);
     return void (this.wanted = request.panels);

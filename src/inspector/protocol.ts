@@ -10,7 +10,9 @@ export const PROTOCOL_VERSION = 1;
 export const RUN_ENDED = 1000;
 
 export type Command =
-  | { type: 'run' | 'pause' | 'step' | 'back' | 'reset' | 'quit' }
+  | { type: 'run' | 'pause' | 'step' | 'back' | 'quit' }
+  /** With `reversible`, a program of the command line is made anew on the virtual clock. */
+  | { type: 'reset'; reversible?: boolean }
   /** Steps over a call, or out of this one. */
   | { type: 'over' | 'out' }
   /** Steps by a line of the source: into any call, over it, or backwards. */
@@ -121,6 +123,8 @@ export interface Hello {
   machine: string;
   /** Why the machine cannot step back, if it cannot. */
   whyNoBack?: string;
+  /** Whether a `reset` can make it `reversible`. */
+  mayBeReversible?: boolean;
   /** Whether a line feed always returns the carriage too. If not, it does only until the guest sends a CR LF. */
   bareLineFeeds: boolean;
   /** Differs from one machine to the next. */

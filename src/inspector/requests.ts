@@ -30,7 +30,7 @@ const FIELDS: Record<Request['type'], Record<string, Check>> = {
   pause: {},
   step: {},
   back: {},
-  reset: {},
+  reset: { reversible: optional(isFlag) },
   quit: {},
   breakpoint: { at: isText, on: optional(isFlag) },
   line: { way: (value) => ['into', 'over', 'back'].includes(value as string) },

@@ -12,7 +12,7 @@ export interface Workshop {
   check(files: Files, choice: ProgramChoice): Checked;
   load(files: Files, choice: ProgramChoice, breakpoints?: readonly string[]): Promise<void>;
   /** Makes the machine anew, if a reset would not do: it was loaded by a client, or its files have changed. */
-  rebuild(): Promise<boolean>;
+  rebuild(reversible?: boolean): Promise<boolean>;
   language(dialect: string): Language;
   source(name: string): string | undefined;
   file(name: string): Uint8Array;

@@ -110,7 +110,7 @@ const MACHINE = {
     helpFor: { boot: 'the size of RAM (default: 256M on malta)', 'boot()': 'the size of RAM',
       test: "what a Linux program may map, or a kernel's RAM" } },
   smallMemory: { value: SWITCH, on: [], stored: 'value',
-    help: 'a SPIM, MARS or Linux program gets only some megabytes of memory' },
+    help: 'a program with no kernel gets only some megabytes of memory' },
   rom: { value: FILE, on: KERNELS, stored: 'contents', help: 'a raw or ELF ROM; execution starts at the reset vector' },
   initrd: { value: FILE, on: KERNELS, stored: 'contents', help: 'an initial RAM disk for the kernel' },
   append: { value: TEXT, on: KERNELS, stored: 'value', help: "the kernel's command line" },

@@ -103,7 +103,8 @@ export class Screen {
     // Tab could never lead out again, so it does not lead in.
     terminal.textarea?.setAttribute('tabindex', '-1');
     const { cols = COLUMNS, rows = 24 } = this.fitter.proposeDimensions() ?? {};
-    if (rows > 0 && terminal.rows !== rows) {
+    // A pane that another has covered has room for one row.
+    if (rows > 1 && terminal.rows !== rows) {
       terminal.resize(COLUMNS, rows);
       this.events.resized(terminal.rows, terminal.cols);
     }

@@ -1,6 +1,6 @@
 import type { Hello, Status } from '../inspector/protocol.js';
 import { button, byId, element, setText, svg } from './dom.js';
-import { notify } from './popups.js';
+import { notify, popUp } from './popups.js';
 
 const STATE_NAMES = { running: 'Running', paused: 'Paused', ended: 'Ended' };
 
@@ -31,13 +31,13 @@ const compact = (count: number): string =>
 
 /** The buttons that control the run, and the lines that say how it is going. */
 export class Toolbar {
-  private whyNoBack = '';
-  private hasSmallMemory = false;
+  private hello: Hello | undefined;
   private readonly speed = element('select', { id: 'limit', 'aria-label': 'Speed', title: 'Instructions a second' });
 
   constructor(
     private readonly act: (control: Control) => void,
     limited: () => void,
+    private readonly makeReversible: () => void,
   ) {
     const buttons = Object.entries(CONTROLS).map(([id, control]) => {
       const { text, key, hint, icon } = control;
@@ -61,15 +61,15 @@ export class Toolbar {
 
   /** An unavailable button keeps its place for the keyboard, so that it can say why. */
   press(control: Control): void {
-    if ((control === 'back' || control === 'reverse') && this.whyNoBack) return notify(this.whyNoBack);
+    if ((control === 'back' || control === 'reverse') && this.hello?.whyNoBack)
+      return this.explainNoBack(control, this.hello);
     if (byId(control).ariaDisabled === 'true') return;
     notify('');
     this.act(control);
   }
 
   introduce(hello: Hello): void {
-    this.whyNoBack = hello.whyNoBack ?? '';
-    this.hasSmallMemory = hello.hasSmallMemory ?? false;
+    this.hello = hello;
     setText(byId('machine'), hello.machine);
   }
 
@@ -93,14 +93,17 @@ export class Toolbar {
     setText(byId('reason'), isEdited ? 'Run or Step assembles it and starts again' : brief);
     byId('failure').hidden = !hasFailed;
     setText(byId('failure-text'), hasFailed ? reason : '');
-    byId('enlarge').hidden = !(this.hasSmallMemory && SHORT_OF_MEMORY.test(reason));
+    byId('enlarge').hidden = !(this.hello?.hasSmallMemory && SHORT_OF_MEMORY.test(reason));
     const run = byId('run');
     setText(run.lastChild!, (run.ariaLabel = isRunning ? 'Pause' : 'Run'));
     run.querySelector('path')!.setAttribute('d', isRunning ? ICONS.pause : ICONS.run);
     setText(byId('mode'), mode);
-    setText(byId('instructions'), `${instructions.toLocaleString('en')} instructions`);
+    setText(byId('instructions'), `${instructions.toLocaleString('en')} instruction${instructions === 1 ? '' : 's'}`);
     setText(byId('speed'), isRunning && speed > 0 ? `${compact(speed)} a second` : '');
-    const [isOver, isStuck] = [state === 'ended' && !isStale, this.whyNoBack !== '' || instructions === 0];
+    const [isOver, isStuck] = [
+      state === 'ended' && !isStale,
+      this.hello?.whyNoBack !== undefined || instructions === 0,
+    ];
     const cannot = {
       run: false,
       reset: false,
@@ -119,5 +122,20 @@ export class Toolbar {
     setText(byId('reason'), reason);
     setText(byId('speed'), '');
     for (const id of Object.keys(CONTROLS)) byId(id).ariaDisabled = 'true';
+  }
+
+  private explainNoBack(control: Control, { whyNoBack, mayBeReversible }: Hello): void {
+    if (!mayBeReversible) return notify(whyNoBack!);
+    const text = element('p', {}, 'This run is on the real clock, which cannot go backwards.');
+    const accept = button(
+      { class: 'primary' },
+      () => (close(), this.makeReversible()),
+      'Start again on the virtual clock',
+    );
+    const close = popUp(
+      byId(control),
+      'Going backwards',
+      element('div', { class: 'form' }, text, element('div', { class: 'buttons' }, accept)),
+    );
   }
 }

@@ -49,6 +49,7 @@ export class Workbench {
     this.toolbar = new Toolbar(
       (control) => this.attempt(() => this.control(control)),
       () => this.remote.tell({ type: 'speed', limit: this.toolbar.limit }),
+      () => this.remote.tell({ type: 'reset', reversible: true }),
     );
     this.editor = new Editor({
       edited: changed,
@@ -233,9 +234,9 @@ export class Workbench {
     if (control !== 'run' && control !== 'reset') this.offerInspector();
   }
 
-  /** Steps are by lines where a compiled source is in sight, and otherwise by instructions. */
+  /** Steps are by lines where a compiled source is in sight, and otherwise by instructions. The first goes to the first line. */
   private commandFor(control: Control): Command {
-    const place = this.status?.place;
+    const place = this.status?.place ?? (this.status?.instructions === 0 ? this.hello?.main : undefined);
     const isByLines = !this.draft && place !== undefined && this.editor.has(place.file);
     if (control !== 'into' && control !== 'over' && control !== 'back') return { type: control };
     return isByLines ? { type: 'line', way: control } : { type: control === 'into' ? 'step' : control };
@@ -345,6 +346,6 @@ export class Workbench {
     if (text !== undefined && !this.draft) editor.put(place.file, text);
     if (!editor.has(place.file)) return;
     this.dock.reveal('editor');
-    editor.reveal(place);
+    editor.reveal(place, 'center');
   }
 }

@@ -105,8 +105,8 @@ export class Bench implements Workshop {
     await this.start({ files, spec: specFor(choice, this.base, this.hostOf(files), mayBeSmall) }, breakpoints);
   }
 
-  async rebuild(): Promise<boolean> {
-    const changed = this.changedOnHost();
+  async rebuild(reversible = false): Promise<boolean> {
+    const changed = this.changedOnHost(reversible);
     const recipe = changed ?? this.recipe;
     if (!recipe) return false;
     const { system, steering } = this.session!;
@@ -133,7 +133,7 @@ export class Bench implements Workshop {
   }
 
   /** If the program of the command line is the one on show, and has been edited or compiled since it was read. */
-  private changedOnHost(): Bench['recipe'] {
+  private changedOnHost(evenIfSame: boolean): Bench['recipe'] {
     const { given } = this;
     const program = given?.session.spec.program as NamedFile | undefined;
     if (!given || !program || program.name !== (this.session?.spec.program as NamedFile | undefined)?.name)
@@ -143,13 +143,13 @@ export class Bench implements Workshop {
       const old = given.files.get(name);
       return old?.length === bytes.length && old.every((byte, n) => byte === bytes[n]);
     };
-    if (!files.has(program.name) || [...files].every(isSame)) return undefined;
-    const { args, dialect, delaySlots, with: others = [] } = given.session.spec;
+    if (!files.has(program.name) || (!evenIfSame && [...files].every(isSame))) return undefined;
+    const { args, dialect, delaySlots, memory, with: others = [] } = given.session.spec;
     const linked = others.map((other) => (other as NamedFile).name);
     return {
       isFromHost: true,
       files,
-      spec: { ...this.base, command: 'run', program: program.name, with: linked, args, dialect, delaySlots },
+      spec: { ...this.base, command: 'run', program: program.name, with: linked, args, dialect, delaySlots, memory },
     };
   }
 
@@ -209,6 +209,7 @@ export class Bench implements Workshop {
       title: printable(baseName(guest?.name ?? 'mini OS')),
       bareLineFeeds: console.bareLineFeeds || spec.crlf === true,
       assembled: sourcesOf(session).assembled,
+      mayBeReversible: session === this.given?.session && this.given.files.size > 0,
       hasSmallMemory: spec.smallMemory,
       bitmapDisplay: spec.bitmapDisplay,
       sourceOf: (path) => this.source(path),

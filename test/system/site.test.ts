@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { scratch } from '../support/files.js';
+import { systemDisk } from '../support/mini-os.js';
 import { PATIENTLY } from '../support/web.js';
 import { publish, SCREEN, STATUS, useChromium } from '../support/workbench.js';
 import { echoKernel, floodProgram } from '../web/guests.js';
@@ -51,13 +52,13 @@ test('a file beside it waits for Run, offline too; a link carries it, and nothin
   await shows(SCREEN, /^\$ /m);
 });
 
-const C = `struct point { int x, y; };
+const C = `struct point { int x, y; }; int printf(const char *, ...);
 static int norm(struct point *p) {
   int square = p->x * p->x;
   return square + p->y * p->y;
 }
 int main(void) {
-  struct point p = { 3, 4 };
+  struct point p = { 3, 4 }; printf("%d\\n", p.x);
   return norm(&p);
 }
 `;
@@ -66,8 +67,25 @@ test('dropped files boot, and C is debugged by its lines; a flood can be paused'
   const folder = scratch({ 'norm.c': C });
   execFileSync('mipsel-linux-gnu-gcc', ['-g', '-static', 'norm.c', '-o', 'norm'], { cwd: folder });
   const host = await publish({ norm: readFileSync(join(folder, 'norm')), 'norm.c': C });
-  const { page, shows, press, choose, drop, expectAccessible } = await visit(`${host.url}?open=norm&open=norm.c`);
+  const { page, shows, press, choose, drop, keys, text, expectAccessible } = await visit(
+    `${host.url}?open=norm&open=norm.c`,
+  );
   await shows('.cm-content', 'struct point');
+  const source = await text('.cm-content');
+  await page.locator('.cm-content').focus();
+  await keys('Enter', 'x', 'Tab');
+  expect(await text('.cm-content')).toBe(source);
+  // The C library has no lines, and is passed over both ways.
+  for (const [key, line] of [
+    ['F9', 'int main'],
+    ['F9', 'printf'],
+    ['F10', 'return norm'],
+    ['F7', 'printf'],
+    ['F7', 'int main'],
+  ]) {
+    await keys(key);
+    await shows('.next-line', line);
+  }
   await page.locator('.cm-lineNumbers .cm-gutterElement', { hasText: /^8$/ }).click();
   await press('Run');
   await shows('.next-line', 'return norm');
@@ -103,6 +121,64 @@ test('dropped files boot, and C is debugged by its lines; a flood can be paused'
   await shows(SCREEN, 'endless');
   await press('Pause');
   await shows(STATUS, /^Paused/);
+});
+
+const ADDER = `.data\nname: .asciiz "bytes.bin"\nbuffer: .space 8\n.text
+main: la $a0, name\n li $a1, 0\n li $v0, 13\n syscall
+      move $a0, $v0\n la $a1, buffer\n li $a2, 8\n li $v0, 14\n syscall
+      li $v0, 5\n syscall\n lbu $a0, buffer+2\n addu $a0, $a0, $v0\n li $v0, 1\n syscall\n li $v0, 10\n syscall`;
+
+test('data that is not text stays with its program, a question takes the keyboard, and a qcow2 disk boots', async () => {
+  const host = await publish({ 'add.s': ADDER });
+  const { page, shows, press, choose, drop, keys, expectAccessible } = await visit(`${host.url}?open=add.s`);
+  await shows(STATUS, /^Paused at/);
+  await drop({ 'bytes.bin': Uint8Array.of(0, 13, 200, 26) });
+  await press('bytes.bin');
+  await shows('.cm-content:visible', '00 0d c8 1a');
+  await expectAccessible();
+  await page.reload();
+  await choose('File', 'Share as a link');
+  const link = await page.getByRole('textbox', { name: 'A link' }).inputValue();
+  await page.goto('about:blank');
+  await page.goto(link);
+  await shows(STATUS, /^Paused at/);
+  await keys('Control+Enter');
+  await shows(STATUS, 'waiting for input');
+  await page.keyboard.type('1000\n');
+  await shows(SCREEN, /^1000\s+1200/);
+
+  const image = join(scratch(), 'lab.qcow2');
+  execFileSync('qemu-img', ['convert', '-c', '-O', 'qcow2', systemDisk({ note: 'from the image' }, 4), image]);
+  await drop({ 'lab.qcow2': readFileSync(image) });
+  await shows(SCREEN, /^\$ /m);
+  await page.keyboard.type('cp /note /copy; sync; cat /copy\n');
+  await shows(SCREEN, 'from the image');
+});
+
+const GREEDY = `#include <stdio.h>
+#include <stdlib.h>
+int main(int argc, char **argv) {
+  int size = atoi(argv[1]) << 20, sum = 0;
+  volatile char *bytes = malloc(size);
+  for (int at = 0; at < size; at += 4096) bytes[at] = 1;
+  for (int at = 0; at < size; at += 4096) sum += bytes[at];
+  printf("%d pages\\n", sum);
+}`;
+
+test('a Linux program takes arguments, and has little memory until it is given more', async () => {
+  const folder = scratch({ 'greedy.c': GREEDY });
+  execFileSync('mipsel-linux-gnu-gcc', ['-static', 'greedy.c', '-o', 'greedy'], { cwd: folder });
+  const host = await publish({ greedy: readFileSync(join(folder, 'greedy')) });
+  const { page, shows, press, choose, keys } = await visit(`${host.url}?open=greedy&args=16`);
+  await shows(STATUS, /^Paused at/);
+  await press('Run');
+  await shows(SCREEN, '4096 pages');
+  await choose('File', 'Start with arguments');
+  await page.keyboard.type('40');
+  await keys('Enter');
+  await shows('#failure', 'used up all the memory');
+  await press('Run with more memory');
+  await shows(SCREEN, '10240 pages');
 });
 
 /** Playwright cannot drive Debian's Firefox, so a page beside the site watches it, and reports by fetching. */

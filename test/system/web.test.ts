@@ -28,7 +28,7 @@ test('the mini OS survives a reload, stops at a breakpoint and steps back, with 
   await choose('Views', 'Breakpoints');
   await page.getByRole('searchbox', { name: 'Place' }).fill('sys_fork');
   await keys('Enter');
-  await page.getByRole('button', { name: /^Remove the breakpoint/ }).waitFor();
+  await page.getByRole('button', { name: 'Remove' }).waitFor();
   for (const view of ['Disassembly', 'Registers']) await choose('Views', view);
   await page.click('#console');
   await page.keyboard.type('uptime\n');
@@ -121,8 +121,7 @@ test('a phone holds it all, with 80 columns; and the keyboard alone works it', a
   await shows(STATUS, /breakpoint at 0x00400004/);
   await shows('.next-line', 'la $a1');
   await keys('Control+b', 'F8');
-  await shows(STATUS, /^Running/);
-  await keys('F6');
+  await shows(STATUS, /^Running and waiting for input/);
   const line = '0123456789'.repeat(8);
   await page.keyboard.type(`${line}\n`);
   await shows(SCREEN, new RegExp(`^${line}\\s+${line}\\s*$`));

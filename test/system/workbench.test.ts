@@ -76,6 +76,7 @@ describe.each(Object.keys(HOMES))('on %s', (home) => {
     await press('Next cycle');
     await shows(DATAPATH, 'Forwarding: t3 = 1 goes from lw in WB to add in EX');
     expect(await page.locator(`${DATAPATH} .wire.forward`).count()).toBeGreaterThan(0);
+    await shows('.stages', /WB\s+EX\s+ID\s+IF/);
     await shows('#panel-pipeline', /add t2,t2,t3\s+IF\s+ID\s+--\s+EX/);
     await expectAccessible();
 

@@ -1,6 +1,7 @@
 // The requests that make and debug a page's programs.
 import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { assemble } from '../../src/index.js';
 import { DIALECT_NAMES } from '../../src/isa/index.js';
 import { briefHelp } from '../../src/web/editor/syntax.js';
 import { languageOf } from '../../src/workbench/language.js';
@@ -63,6 +64,16 @@ test('a reset reads a source again if it has changed on the disk', async () => {
   expect([await move('run'), await register('a0')]).toEqual([3, '00000002']);
   expect(messages.filter(({ type }) => type === 'hello').map(({ serial }) => serial)).toEqual([1, 2]);
   expect((await ask({ type: 'source', name: path })).result).toBe(printing(2));
+});
+
+test('a compiled program has the real clock, until a reset makes it reversible', async () => {
+  const { ask, move, register, messages } = await open(saved('prog.elf', assemble(printing(3))));
+  expect(messages[0]).toMatchObject({ whyNoBack: expect.any(String), mayBeReversible: true });
+  await ask({ type: 'reset', reversible: true });
+  await move('step');
+  expect(await register('a0')).toBe('00000003');
+  expect(await ask({ type: 'back' })).toMatchObject({ type: 'done' });
+  expect(await register('a0')).not.toBe('00000003');
 });
 
 const RECURSION = `main:  li $a0, 3

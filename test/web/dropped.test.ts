@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { BrowserHost } from '../../src/browser/host.js';
+import { DIALECT_NAMES } from '../../src/isa/index.js';
+import { Session } from '../../src/session/session.js';
 import { isBinary, makeMachine } from '../../src/web/opening.js';
 import { specFor } from '../../src/workbench/programs.js';
 import { ROM, systemDisk } from '../support/mini-os.js';
@@ -75,4 +77,19 @@ test('data is told from text, and from what makes a machine', () => {
   expect(makeMachine(named({ 'a.img': [0, 0], 'main.s': '' }), false)).toBe(false);
   expect(makeMachine(named({ 'a.img': [0, 0] }), true)).toBe(true);
   expect(makeMachine(named({ kernel: '\x7fELF', 'start.s': '' }), true)).toBe(true);
+});
+
+test.each(DIALECT_NAMES)('a small program of %s reserves at most 128M', (dialect) => {
+  const source = dialect === 'tda1819' ? '.code\nhalt' : `.text\n${dialect.startsWith('dlxos') ? '_' : ''}main: nop`;
+  const host = new BrowserHost(new Map([['a.s', Buffer.from(source)]]));
+  const { system } = new Session(specFor({ files: ['a.s'], main: 'a.s', dialect }, {}, host, true), host, {
+    warn() {},
+  });
+  expect(system.machine.arena.bytes.length).toBeLessThanOrEqual(128 << 20);
+});
+
+test('arguments are split as a shell would split them', () => {
+  const host = new BrowserHost(new Map([['a.s', Buffer.from('main: nop')]]));
+  const choice = { files: ['a.s'], main: 'a.s', args: ` one "two words" x a='b c'` };
+  expect(specFor(choice, {}, host, true).args).toEqual(['one', 'two words', 'x', 'a=b c']);
 });

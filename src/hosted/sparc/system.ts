@@ -24,6 +24,7 @@ import /* defer */ * as instructions from './sparcsim.js';
 
 const GRAIN = 0x1_0000;
 const HEAP_BYTES = 64 * 2 ** 20;
+const SMALL_HEAP_BYTES = 5 * 2 ** 20;
 const LARGEST_IMAGE = 512 * 2 ** 20;
 const MAX_ARGUMENT_BYTES = 2 ** 21;
 
@@ -65,14 +66,14 @@ export function createSparcProcess(elf: Elf, options: HostedOptions): System<Hos
 
 function create(
   image: Image,
-  { argv, env = {}, sandbox, streams, clock, engine }: HostedOptions,
+  { argv, env = {}, sandbox, streams, clock, engine, smallMemory }: HostedOptions,
 ): System<HostedSparcCpu> {
   const isSparcsim = image.program?.dialect === 'sparcsim';
   const lowest = isSparcsim ? 0 : image.pieces.reduce((least, { address }) => Math.min(least, address), 2 ** 32);
   const highest = image.pieces.reduce((most, { address, size }) => Math.max(most, address + size), 0);
   const start = lowest - (lowest % 0x1000);
   const heap = { start: Math.ceil(highest / GRAIN) * GRAIN, end: 0 };
-  heap.end = heap.start + HEAP_BYTES;
+  heap.end = heap.start + (smallMemory ? SMALL_HEAP_BYTES : HEAP_BYTES);
   if (highest <= start || highest - start > LARGEST_IMAGE || heap.end > STACK.start) {
     throw new InputError(`a SPARC program must lie within 512M, and below ${hex(STACK.start - HEAP_BYTES)}`);
   }

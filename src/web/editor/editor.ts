@@ -12,7 +12,14 @@ import { indentUnit } from '@codemirror/language';
 import { setDiagnostics, type Diagnostic } from '@codemirror/lint';
 import { searchKeymap } from '@codemirror/search';
 import { Compartment, EditorState, type Extension } from '@codemirror/state';
-import { EditorView, highlightActiveLineGutter, highlightSpecialChars, keymap, tooltips } from '@codemirror/view';
+import {
+  EditorView,
+  highlightActiveLineGutter,
+  highlightSpecialChars,
+  keymap,
+  tooltips,
+  type KeyBinding,
+} from '@codemirror/view';
 import type { Language, Problem, SourcePlace, StageMark } from '../../inspector/protocol.js';
 import { button, element, setText } from '../dom.js';
 import { binaryView } from './binary.js';
@@ -29,6 +36,12 @@ export interface EditorEvents {
 const INVITATION = matchMedia('(pointer: coarse)').matches
   ? 'Tap a line number to set a breakpoint.'
   : 'Click a line number to set a breakpoint. Ctrl+Space completes.';
+
+/** These would change even a text that is read-only. */
+const TYPING_KEYS: KeyBinding[] = [
+  { key: 'Tab', run: (view) => acceptCompletion(view) || insertTab(view), shift: indentLess },
+  { key: 'Enter', run: insertNewlineKeepIndent },
+];
 
 const syntax = new Compartment();
 
@@ -180,11 +193,11 @@ export class Editor {
       view.dispatch({ effects: setStages.of(marks?.filter(({ file }) => file === name) ?? []) });
   }
 
-  reveal({ file, line }: SourcePlace): void {
+  reveal({ file, line }: SourcePlace, y: 'nearest' | 'center' = 'nearest'): void {
     const view = this.views.get(file);
     if (!view || line > view.state.doc.lines || line < 1) return;
     if (file !== this.current) this.show(file);
-    view.dispatch({ effects: EditorView.scrollIntoView(view.state.doc.line(line).from, { yMargin: 60 }) });
+    view.dispatch({ effects: EditorView.scrollIntoView(view.state.doc.line(line).from, { y, yMargin: 60 }) });
   }
 
   private extensionsFor(name: string): Extension {
@@ -200,11 +213,7 @@ export class Editor {
         tooltips({ parent: document.body }),
       ],
       [indentUnit.of('\t'), EditorState.tabSize.of(8), EditorState.readOnly.of(this.isReadOnly)],
-      keymap.of([
-        { key: 'Tab', run: (view) => acceptCompletion(view) || insertTab(view), shift: indentLess },
-        { key: 'Enter', run: insertNewlineKeepIndent },
-        ...[...defaultKeymap, ...historyKeymap, ...searchKeymap],
-      ]),
+      keymap.of([...(this.isReadOnly ? [] : TYPING_KEYS), ...defaultKeymap, ...historyKeymap, ...searchKeymap]),
       EditorView.contentAttributes.of({ 'aria-label': `The text of ${name}`, tabindex: '0' }),
       EditorView.updateListener.of(({ docChanged, selectionSet }) => {
         if (docChanged) {

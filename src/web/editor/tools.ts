@@ -58,7 +58,8 @@ export class EditorTools {
         'The program',
         [
           { text: 'Arguments…', aside: args, act: askArguments },
-          ...(this.language?.leavesChoices ? [slots, ...(isSite ? [memory] : [])] : []),
+          ...(this.language?.leavesChoices ? [slots] : []),
+          ...(isSite ? [memory] : []),
         ],
       ],
       [
