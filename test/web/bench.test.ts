@@ -68,8 +68,8 @@ test('a reset reads a source again if it has changed on the disk', async () => {
 
 test('a compiled program has the real clock, until a reset makes it reversible', async () => {
   const { ask, move, register, messages } = await open(saved('prog.elf', assemble(printing(3))));
-  expect(messages[0]).toMatchObject({ whyNoBack: expect.any(String), mayBeReversible: true });
   await ask({ type: 'reset', reversible: true });
+  expect(messages[0]).toMatchObject({ whyNoBack: expect.any(String), mayBeReversible: true });
   await move('step');
   expect(await register('a0')).toBe('00000003');
   expect(await ask({ type: 'back' })).toMatchObject({ type: 'done' });
