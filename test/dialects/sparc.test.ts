@@ -129,6 +129,20 @@ test.each(ENGINES)(
   },
 );
 
+test.each(ENGINES)(
+  'data that lacks its .align works on the %s, with one warning, and a bad offset is still a fault',
+  (engine) => {
+    const data = 's: .asciz "hi"|v: .word 5, 6|.align 4|w: .word 0, 0';
+    const sum =
+      'set v, %l0|mov 100, %l2|1: ld [%l0 + 4], %l1|inc %l1|st %l1, [%l0 + 4]|deccc %l2|bne 1b|ld [%l0], %i0|add %i0, %l1, %i0';
+    expect(run(program(data, sum), { engine })).toMatchObject({
+      status: 111,
+      warnings: [expect.stringMatching(/^a\.s:\d+: v is unaligned.*\.align/)],
+    });
+    expect(run(program(data, 'set w, %l0|ld [%l0 + 2], %l1'), { engine })).toMatchObject({ status: 138, warnings: [] });
+  },
+);
+
 describe('m4', () => {
   const words = (text) => wordsOf(assembleText(lines(text)));
 

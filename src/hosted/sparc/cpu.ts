@@ -1,4 +1,5 @@
 import { SparcCpu } from '../../isa/sparc/cpu.js';
+import type { Access } from '../../engine/exceptions.js';
 import type { InstructionSet } from '../../engine/table.js';
 import type { SparcsimCore } from '../../isa/sparc/sparcsim.js';
 import { cwp, LOCALS, NWINDOWS, OUTS, Psr, wim } from '../../isa/sparc/state.js';
@@ -27,6 +28,8 @@ export interface Supervisor {
   /** The exit status, if the program ends well by coming to an address. */
   endsAt(address: number): number | undefined;
   blame(message: string, address: number): string;
+  /** Whether an unaligned load or store is to be done all the same. */
+  forgives(address: number): boolean;
 }
 
 /** A SPARC in user mode. It spills and fills its own windows, as a kernel would, and any other trap ends the program. */
@@ -72,6 +75,10 @@ export class HostedSparcCpu extends SparcCpu implements SparcsimCore {
 
   override softwareTrap(number: number): void {
     this.supervise.trap(number);
+  }
+
+  override misaligned(address: number, access: Access): boolean {
+    return (access !== 'fetch' && this.supervise.forgives(address)) || super.misaligned(address, access);
   }
 
   override fault(name: Fault, circumstances: Circumstances = {}): void {

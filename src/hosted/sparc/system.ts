@@ -148,6 +148,7 @@ function supervisorOf(process: Process, { program, entry, isCalled }: Image): Su
   const text = segmentAt(entry);
   return {
     blame,
+    forgives: program ? forgiverOf(cpu, program, blame) : () => false,
     trap: (number) =>
       call.make(number, () =>
         isKernelTrap(number) ? describeSystemCall(process) : (functionOf(number) ?? `ta ${number}`),
@@ -159,6 +160,29 @@ function supervisorOf(process: Process, { program, entry, isCalled }: Image): Su
       if (address !== RETURN_ADDRESS || !isCalled) return undefined;
       return givesResult(text.data.subarray(entry - text.address)) ? cpu.r[O0] & 0xff : 0;
     },
+  };
+}
+
+/**
+ * Sun's cc has the kernel carry out unaligned accesses, so its users leave `.align` out after a string and never know.
+ * Under gcc that is a bus error. So an access is done, with a warning, if only its label's place makes it unaligned.
+ */
+function forgiverOf(
+  cpu: HostedSparcCpu,
+  { segments, labels }: Program,
+  blame: Supervisor['blame'],
+): Supervisor['forgives'] {
+  const told = new Set<string>();
+  const ascending = labels.toSorted((a, b) => a.address - b.address);
+  const alignmentOf = (offset: number): number => (offset | 8) & -(offset | 8);
+  return (at) => {
+    const segment = segments.find(({ address, data }) => at >= address && at < address + data.length);
+    const label = segment && ascending.findLast(({ address }) => address <= at && address >= segment.address);
+    if (!label || alignmentOf(at - label.address) <= alignmentOf(at)) return false;
+    if (told.has(label.name)) return true;
+    told.add(label.name);
+    cpu.machine.warn(blame(`${label.name} is unaligned, which only Sun's cc forgives; put .align before it`, cpu.pc));
+    return true;
   };
 }
 
