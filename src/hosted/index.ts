@@ -6,6 +6,7 @@ import type { Isa } from '../isa/descriptor.js';
 import { isaOfDialect, type DialectName, type Executable } from '../isa/index.js';
 import { mips } from '../isa/mips/index.js';
 import { sparc } from '../isa/sparc/index.js';
+import { InputError } from '../machine/errors.js';
 import /* defer */ * as dlx from './dlx/system.js';
 import /* defer */ * as linux from './linux/system.js';
 import /* defer */ * as linuxSpace from './linux/memory/layout.js';
@@ -26,14 +27,14 @@ interface Simulators {
 }
 
 const SIMULATORS: readonly Simulators[] = [
-  { dialects: ['spim', 'mars'], create: (program, options) => spim.createSpimSystem({ ...options, program }) },
+  { dialects: ['spim', 'mars'], create: (program, options) => spim.createSpimSystem(program, options) },
   {
     dialects: ['dlxsim', 'windlx', 'dasit', 'gnu'],
-    create: (program, options) => dlx.createDlxSystem({ ...options, program }),
+    create: (program, options) => dlx.createDlxSystem(program, options),
   },
   {
     dialects: ['edumips64', 'winmips64'],
-    create: (program, options) => mips64.createMips64System({ ...options, program }),
+    create: (program, options) => mips64.createMips64System(program, options),
   },
   {
     dialects: ['sparc', 'sparcsim'],
@@ -67,12 +68,19 @@ const KERNELS: readonly Kernel[] = [
   },
 ];
 
-export const simulatorFor = (dialect: string): Simulator | undefined =>
-  SIMULATORS.find(({ dialects }) => dialects.some((name) => name === dialect))?.create ??
-  isaOfDialect(dialect).standalone;
+const simulatorsOf = (dialect: string): Simulators | undefined =>
+  SIMULATORS.find(({ dialects }) => dialects.some((name) => name === dialect));
+
+export function simulatorFor(dialect: string): Simulator | undefined {
+  const create = simulatorsOf(dialect)?.create ?? isaOfDialect(dialect).standalone;
+  if (!create) return undefined;
+  return (program, options) => {
+    if (!program.segments.some(({ code }) => code)) throw new InputError('the program has no instructions to run');
+    return create(program, options);
+  };
+}
 
 /** Whether an ELF file that `asm` wrote could be meant for `boot`. */
-export const mayBeKernel = (program: Program): boolean =>
-  SIMULATORS.find(({ dialects }) => dialects.some((name) => name === program.dialect))?.needsHost?.(program) === false;
+export const mayBeKernel = (program: Program): boolean => simulatorsOf(program.dialect)?.needsHost?.(program) === false;
 
 export const kernelFor = (elf: Executable): Kernel | undefined => KERNELS.find(({ isa }) => isa === elf.isa);

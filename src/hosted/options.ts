@@ -1,4 +1,3 @@
-import type { Program } from '../assembler/program.js';
 import type { MachineOptions } from '../machine/machine.js';
 import type { StreamKinds } from './linux/files/streams.js';
 import type { Outside } from './linux/outside.js';
@@ -26,8 +25,4 @@ export interface HostedOptions extends Pick<MachineOptions, 'clock' | 'engine'> 
   /** Default: three pipes. */
   streams?: StreamKinds;
   windowSize?: () => { rows: number; columns: number };
-}
-
-export interface SimulatorOptions extends HostedOptions {
-  program: Program;
 }

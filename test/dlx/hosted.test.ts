@@ -15,7 +15,7 @@ const EXITED = { reason: 'exit', status: 0 };
 
 function load(source: string, { dialect = 'windlx', dirs = [] } = {}) {
   const program = assembleText(source, { dialect });
-  return listenTo(createDlxSystem({ program, argv: ['a.s'], sandbox: createSandbox({ dirs }), clock: 'virtual' }));
+  return listenTo(createDlxSystem(program, { argv: ['a.s'], sandbox: createSandbox({ dirs }), clock: 'virtual' }));
 }
 
 function run(source: string, { input = '', ...options } = {}) {

@@ -9,7 +9,7 @@ export function loadSource(
 ) {
   const program = assembleText(text, options);
   const sandbox = createSandbox({ dirs });
-  const system = createSpimSystem({ program, argv: ['a.s', ...args], sandbox, clock: 'virtual', engine, streams });
+  const system = createSpimSystem(program, { argv: ['a.s', ...args], sandbox, clock: 'virtual', engine, streams });
   const loaded = { ...system, output: '', warnings: [] };
   system.machine.console.listeners.add((data) => (loaded.output += Buffer.from(data).toString()));
   system.machine.warningListeners.add((warning) => loaded.warnings.push(warning));

@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { trace } from '../../src/debug/trace.js';
 import { callName } from '../../src/hosted/linux/call-names.js';
 import { CALLS } from '../../src/hosted/linux/calls/index.js';
+import { isaOfDialect } from '../../src/isa/index.js';
 import { guestPath } from '../../src/node/sandbox.js';
 import {
   ignore,
@@ -165,7 +166,7 @@ export const CALL_TARGETS = [
   randomCalls('spim-calls', SIMULATORS.filter(isMips), o32(range(0, 62), 'v0', SYSCALL)),
   randomCalls(
     'dlx-calls',
-    SIMULATORS.filter((platform) => !isMips(platform)),
+    SIMULATORS.filter((platform) => isaOfDialect(platform.dialect).name === 'dlx'),
     dlx(range(0, 8), 'r14'),
   ),
   randomCalls(

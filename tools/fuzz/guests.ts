@@ -95,7 +95,9 @@ export const MACHINES = Object.entries(BOARDS).flatMap(([board, { isas }]) =>
   ),
 );
 
-export const SIMULATORS = (['spim', 'mars', 'dlxsim', 'windlx', 'gnu'] as const).map((dialect): Platform => ({
+const HOSTED_DIALECTS = ['spim', 'mars', 'dlxsim', 'windlx', 'dasit', 'gnu', 'sparc', 'sparcsim'] as const;
+
+export const SIMULATORS = HOSTED_DIALECTS.map((dialect): Platform => ({
   name: dialect,
   dialect,
   bigEndian: isaOfDialect(dialect) !== mips,

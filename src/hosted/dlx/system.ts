@@ -3,35 +3,20 @@ import { addSymbols, type Program } from '../../assembler/program.js';
 import type { System } from '../../engine/system.js';
 import { PAGE_SIZE } from '../../machine/arena.js';
 import { InputError } from '../../machine/errors.js';
-import { Machine } from '../../machine/machine.js';
 import { Keyboard } from '../keyboard.js';
 import { OpenFiles } from '../open-files.js';
-import type { SimulatorOptions } from '../options.js';
+import type { HostedOptions } from '../options.js';
+import { machineWith, type Region } from '../regions.js';
 import { HostedDlxCpu } from './cpu.js';
 import { TextbookTraps } from './traps.js';
 
 /** Far more than either simulator has unless it is told otherwise; untouched memory costs nothing. */
 const RAM_BYTES = 16 * 2 ** 20;
 
-export function createDlxSystem({
-  program,
-  argv,
-  sandbox,
-  streams,
-  clock,
-  engine,
-}: SimulatorOptions): System<HostedDlxCpu> {
-  if (!program.segments.some(({ code }) => code)) throw new InputError('the program has no instructions to run');
-  if (argv.length > 1) {
-    throw new InputError('a DLX program takes no arguments; give any flags before it');
-  }
-  const regions = regionsFor(program);
-  const ramBytes = regions.reduce((sum, { start, end }) => sum + end - start, 0);
-  const machine = new Machine({ ramBytes, bigEndian: true, clock, engine, isHosted: true });
-  regions.forEach(({ start, end }, index) => {
-    const name = index === 0 ? 'ram' : `ram${index}`;
-    machine.bus.map(name, start, end - start, machine.addMemory(name, end - start));
-  });
+export function createDlxSystem(program: Program, options: HostedOptions): System<HostedDlxCpu> {
+  const { argv, sandbox, streams } = options;
+  if (argv.length > 1) throw new InputError('a DLX program takes no arguments; give any flags before it');
+  const machine = machineWith(regionsFor(program), true, options);
   const cpu = new HostedDlxCpu(machine, program);
   const keyboard = new Keyboard(machine, streams?.[0] === 'terminal');
   const files = new OpenFiles(machine, sandbox);
@@ -46,14 +31,14 @@ export function createDlxSystem({
 }
 
 /** RAM from zero, and the pages of whatever the program puts beyond that. */
-function regionsFor({ segments }: Program): { start: number; end: number }[] {
-  const regions = [{ start: 0, end: RAM_BYTES }];
+function regionsFor({ segments }: Program): Region[] {
+  const regions = [{ name: 'ram', start: 0, end: RAM_BYTES }];
   for (const { address, data } of segments.toSorted((a, b) => a.address - b.address)) {
     const start = address - (address % PAGE_SIZE);
     const end = Math.ceil((address + data.length) / PAGE_SIZE) * PAGE_SIZE;
     const last = regions[regions.length - 1];
     if (start <= last.end) last.end = Math.max(last.end, end);
-    else regions.push({ start, end });
+    else regions.push({ name: `ram${regions.length}`, start, end });
   }
   return regions;
 }

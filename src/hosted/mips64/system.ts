@@ -10,7 +10,7 @@ import { InputError } from '../../machine/errors.js';
 import { Machine } from '../../machine/machine.js';
 import { Keyboard } from '../keyboard.js';
 import { OpenFiles } from '../open-files.js';
-import type { SimulatorOptions } from '../options.js';
+import type { HostedOptions } from '../options.js';
 import { WaitingCall } from '../waiting-call.js';
 import { SystemCalls } from './calls.js';
 import { Mips64Cpu } from './cpu.js';
@@ -25,14 +25,8 @@ const ILLEGAL = 0xec00_0000;
 /** In the numbering of `WaitingCall`, the terminal's commands come after the system calls. */
 const FIRST_COMMAND = 2 ** 20;
 
-export function createMips64System({
-  program,
-  argv,
-  sandbox,
-  streams,
-  clock,
-  engine,
-}: SimulatorOptions): System<Mips64Cpu> {
+export function createMips64System(program: Program, options: HostedOptions): System<Mips64Cpu> {
+  const { argv, sandbox, streams, clock, engine } = options;
   const name = program.dialect as Mips64Name;
   const isWinmips = name === 'winmips64';
   const dataBytes = DATA_BYTES[name];
@@ -77,8 +71,7 @@ function endOfCode({ segments, dialect }: Program, isa: InstructionSet, dataByte
     const memory = `${size} bytes of ${code ? 'code' : 'data'}`;
     throw new InputError(`the program does not fit in the memory of ${dialect}, which holds ${memory}`);
   }
-  const last = segments.findLast(({ code }) => code);
-  if (!last) throw new InputError('the program has no instructions to run');
+  const last = segments.findLast(({ code }) => code)!;
   const word = last.data.subarray(-4).reduceRight((all, byte) => (all << 8) | byte, 0);
   const hasSlot = isa.delaySlots !== 'none' && /^(?:j|b(?!reak))/.test(decode(isa, word)?.mnemonic ?? '');
   return Math.ceil((last.address + last.data.length) / 4) * 4 + (hasSlot ? 4 : 0);

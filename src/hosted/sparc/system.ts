@@ -8,12 +8,12 @@ import { sparc } from '../../isa/sparc/table.js';
 import { FIRST_LIBRARY_TRAP, HOST_FUNCTIONS, LIBC } from '../../isa/sparc/textbook.js';
 import { utf8 } from '../../machine/bytes.js';
 import { InputError } from '../../machine/errors.js';
-import { Machine } from '../../machine/machine.js';
 import { hex } from '../../machine/text.js';
 import { Crash } from '../crash.js';
 import { Keyboard } from '../keyboard.js';
 import { OpenFiles } from '../open-files.js';
 import type { HostedOptions } from '../options.js';
+import { machineWith } from '../regions.js';
 import { WaitingCall } from '../waiting-call.js';
 import { HostedSparcCpu, O0, O7, RETURN_ADDRESS, SP, STACK, type Supervisor } from './cpu.js';
 import { describeSystemCall, KernelTrap, systemCall } from './kernel.js';
@@ -42,7 +42,6 @@ interface Image {
 }
 
 export function createSparcSystem(program: Program, options: HostedOptions): System<HostedSparcCpu> {
-  if (!program.segments.some(({ code }) => code)) throw new InputError('the program has no instructions to run');
   const named = (...names: string[]): number | undefined =>
     program.labels.find(({ name }) => names.includes(name))?.address;
   // Beside a `main`, `start` is an ordinary label.
@@ -64,10 +63,8 @@ export function createSparcProcess(elf: Elf, options: HostedOptions): System<Hos
   return system;
 }
 
-function create(
-  image: Image,
-  { argv, env = {}, sandbox, streams, clock, engine, smallMemory }: HostedOptions,
-): System<HostedSparcCpu> {
+function create(image: Image, options: HostedOptions): System<HostedSparcCpu> {
+  const { argv, env = {}, sandbox, streams, smallMemory } = options;
   const isSparcsim = image.program?.dialect === 'sparcsim';
   const lowest = isSparcsim ? 0 : image.pieces.reduce((least, { address }) => Math.min(least, address), 2 ** 32);
   const highest = image.pieces.reduce((most, { address, size }) => Math.max(most, address + size), 0);
@@ -77,12 +74,14 @@ function create(
   if (highest <= start || highest - start > LARGEST_IMAGE || heap.end > STACK.start) {
     throw new InputError(`a SPARC program must lie within 512M, and below ${hex(STACK.start - HEAP_BYTES)}`);
   }
-  const regions = Object.entries({ program: { start, end: heap.end }, stack: STACK });
-  const ramBytes = regions.reduce((sum, [, region]) => sum + region.end - region.start, 0);
-  const machine = new Machine({ ramBytes, bigEndian: true, clock, engine, isHosted: true });
-  for (const [name, region] of regions) {
-    machine.bus.map(name, region.start, region.end - region.start, machine.addMemory(name, region.end - region.start));
-  }
+  const machine = machineWith(
+    [
+      { name: 'program', start, end: heap.end },
+      { name: 'stack', ...STACK },
+    ],
+    true,
+    options,
+  );
   const cpu = new HostedSparcCpu(machine, isSparcsim ? simulator.sparcsim : sparc, !isSparcsim);
   const keyboard = new Keyboard(machine, streams?.[0] === 'terminal');
   const process = machine.add('process', new Process(cpu, new OpenFiles(machine, sandbox), keyboard, heap));

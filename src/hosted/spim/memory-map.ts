@@ -1,12 +1,7 @@
 // The address space of SPIM and MARS. Nothing is translated: each region is on the bus at the address that programs use.
 import type { Program } from '../../assembler/program.js';
 import { layoutNamed } from '../../isa/mips/layouts.js';
-
-export interface Region {
-  name: string;
-  start: number;
-  end: number;
-}
+import type { Region } from '../regions.js';
 
 const MEGABYTE = 2 ** 20;
 

@@ -6,10 +6,11 @@ import { GPR_NAMES } from '../../isa/mips/core/registers.js';
 import { layoutNamed } from '../../isa/mips/layouts.js';
 import { PAGE_SIZE } from '../../machine/arena.js';
 import { InputError } from '../../machine/errors.js';
-import { Machine } from '../../machine/machine.js';
+import type { Machine } from '../../machine/machine.js';
 import { Keyboard } from '../keyboard.js';
 import { OpenFiles } from '../open-files.js';
-import type { SimulatorOptions } from '../options.js';
+import type { HostedOptions } from '../options.js';
+import { machineWith } from '../regions.js';
 import { SpimCpu } from './cpu.js';
 import { SpimKernel } from './kernel.js';
 import { MappedConsole } from './mapped-console.js';
@@ -23,23 +24,10 @@ const CONSOLE_INTERRUPTS = { spim: [3, 2], mars: [0, 1] };
 /** Those of the Digital Lab Sim's counter and keypad. */
 const LAB_INTERRUPTS = [2, 3];
 
-export function createSpimSystem({
-  program,
-  argv,
-  sandbox,
-  streams,
-  clock,
-  engine,
-  smallMemory,
-}: SimulatorOptions): System<SpimCpu> {
-  if (!program.segments.some(({ code }) => code)) throw new InputError('the program has no instructions to run');
+export function createSpimSystem(program: Program, options: HostedOptions): System<SpimCpu> {
+  const { argv, sandbox, streams, smallMemory } = options;
   const isMars = program.dialect === 'mars';
-  const regions = regionsFor(program, smallMemory);
-  const ramBytes = regions.reduce((sum, { start, end }) => sum + end - start, 0);
-  const machine = new Machine({ ramBytes, bigEndian: program.bigEndian, clock, engine, isHosted: true });
-  for (const { name, start, end } of regions) {
-    machine.bus.map(name, start, end - start, machine.addMemory(name, end - start));
-  }
+  const machine = machineWith(regionsFor(program, smallMemory), program.bigEndian, options);
   if (hasOwnStartUp(program)) mapLowMemory(machine, program);
   const cpu = new SpimCpu(machine, program);
   const keyboard = new Keyboard(machine, streams?.[0] === 'terminal');

@@ -91,7 +91,6 @@ function instructionsOf({ segments }: Program): Map<number, Decoded> {
       at += decoded.length;
     }
   }
-  if (found.size === 0) throw new InputError('the program has no instructions to run');
   return found;
 }
 
