@@ -70,10 +70,11 @@ function readSettings(file: NamedFile, into: Case): void {
         : error;
     }
   }
-  const describesCall = call.data.size + call.given.length + call.wanted.length > 0 || (call.returns ?? call.from);
+  const describesCall = call.data.size > 0 || (call.returns ?? call.from);
   if (!call.name && describesCall) throw refuse(file, 'describes a call, but has no `call FUNCTION`');
   if (call.name && into.dialogue.length > 0) throw refuse(file, 'has both a call and a dialogue; make two cases of it');
   if (call.name) into.call = call;
+  else if (call.given.length + call.wanted.length > 0) into.state = { given: call.given, wanted: call.wanted };
 }
 
 function apply(key: string, rest: string, into: Case, call: Call, folder: string): unknown {

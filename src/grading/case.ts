@@ -17,6 +17,8 @@ export interface Case {
   options: Options;
   budget: { instructions?: number; cycles?: number };
   call?: Call;
+  /** With no call: what a whole program starts with, and what it must end with. */
+  state?: Pick<Call, 'given' | 'wanted'>;
   dialogue: Turn[];
   /** What must not be printed. */
   forbidden: Pattern[];

@@ -6,11 +6,12 @@ import { describeSize, printable } from '../machine/text.js';
 import type { Session } from '../session/session.js';
 import type { Options } from '../session/spec.js';
 import /* defer */ * as models from '../timing/timing.js';
-import { FunctionCall, noSuchLabel, RETURN_ADDRESS } from './call.js';
+import { FunctionCall, RETURN_ADDRESS } from './call.js';
 import type { Candidate } from './candidate.js';
 import type { Case } from './case.js';
 import { cleanInput, compareOutput, isSameBytes } from './compare.js';
 import { Dialogue } from './dialogue.js';
+import { Holdings, noSuchLabel } from './holdings.js';
 import type { TestResult } from './result.js';
 
 export interface Marker {
@@ -119,7 +120,7 @@ class Attempt {
       return {
         ...{ failure, diff: difference?.diff || undefined, instructions, cycles, timing: this.timing },
         isUnmarked: (this.hasTimedOut && this.secondsLeft() > this.options.timeout! / 2) || undefined,
-        isUnchecked: (this.lengths[1] > 0 && !given.expected && !dialogue) || undefined,
+        isUnchecked: (this.lengths[1] > 0 && !given.expected && !dialogue && !given.state?.wanted.length) || undefined,
         trace: failure && this.traced.length > 0 ? this.traced.slice(-TRACE_LINES_KEPT).join('\n') : undefined,
         stderr: new TextDecoder().decode(concatenate(this.stderr)),
         seconds: (performance.now() - began) / 1000,
@@ -177,6 +178,8 @@ class Attempt {
     const { given, dialogue } = this;
     const { machine, cpu } = this.session.system;
     const mustEnd = given.dialogue.length === 0 || given.expected !== undefined || given.status !== undefined;
+    const holdings = new Holdings(this.session.system);
+    holdings.set(given.state?.given ?? []);
     let stop = PAUSED;
     for (;;) {
       dialogue?.advance(machine.console);
@@ -185,7 +188,9 @@ class Attempt {
       if (dialogue?.isOver) machine.console.endInput();
       stop = await this.run();
     }
-    return { stop, faults: [], instructions: cpu.instructions };
+    // What a program holds when it is cut short says nothing.
+    const faults = stop.reason === 'limit' ? [] : holdings.check(given.state?.wanted ?? []);
+    return { stop, faults, instructions: cpu.instructions };
   }
 
   private async call(): Promise<{ stop: Stop; faults: string[]; instructions: number }> {

@@ -221,6 +221,7 @@ describe('cycles', () => {
     ['classic', PLAIN, 88, { raw: 20 }],
     ['winmips64', WAR, 16, { raw: 3, war: 3 }],
     ['winmips64,forwarding=off', WAR, 18, { raw: 5, war: 0 }],
+    ['winmips64,btb=on', WAR, 16, { raw: 3, war: 3 }],
     ['winmips64,add-latency=2,mul-latency=3,div-latency=10', WAR, 10, { raw: 1, war: 1 }],
     ['winmips64', FLOATS, 62, { raw: 7, waw: 6, war: 0, structural: 24 }],
     ['winmips64,forwarding=off', FLOATS, 67, { raw: 13, waw: 5, war: 0, structural: 23 }],

@@ -68,3 +68,17 @@ test('test grades a source of each by a register, and fails one that is wrong', 
     expect.stringContaining('7 of 8 passed'),
   ]);
 });
+
+test('a case gives a program its data, and checks what it leaves in memory', async () => {
+  const doubling = (register) =>
+    lines(`.data|x: .word 1|.code|lw r1, x(r0)|dadd r1, r1, ${register}|sw r1, x(r0)|halt`);
+  const cwd = scratch({
+    'cases/large.case': 'set x words 21\nexpect x words 42\n',
+    'cases/plain.case': 'expect x words 2\n',
+    'class/right.asm': doubling('r1'),
+    'class/wrong.asm': doubling('r0'),
+  });
+  const { stdout } = await mipsbox(['test', '--jobs', '1', '--cases', 'cases', 'class'], { cwd });
+  expect(stdout.match(/^(?:not )?ok/gm)).toEqual(['ok', 'ok', 'not ok', 'not ok']);
+  expect(stdout).toMatch(/the memory at x differs at byte 0\s+expected 42\s+but got +21/);
+});
