@@ -31,6 +31,8 @@ export interface Manner {
   onPty?: Outlets['onPty'];
   /** Called before anything is printed. */
   prepare?(session: Session, terminal: Terminal): Promise<void>;
+  /** Called when the debuggers' ports are open too, just before the run. */
+  begin?(session: Session): void;
   /** Called after the reports. Returns the exit status. */
   conclude?(session: Session, stop: Stop, status: number): number;
 }
@@ -61,6 +63,7 @@ export async function runInTerminal(spec: Spec, manner: Manner = {}): Promise<nu
     session.system.machine.isWatched = isatty(0) || spec.web !== undefined;
     session.system.cpu.engine.expectNoOthers();
     tuneV8(true);
+    manner.begin?.(session);
     const stop = await session.run();
     terminal.close();
     const { status } = session.finish(stop);

@@ -44,7 +44,7 @@ export class QemuManner implements Manner {
     tellOfPty(path, labelOf(this.request.serial[port], `serial${port}`));
 
   async prepare(session: Session, terminal: Terminal): Promise<void> {
-    const { serial, monitors: devices, gdb: gdbAddress, pidFile, startsPaused, daemonizes } = this.request;
+    const { serial, monitors: devices, gdb: gdbAddress, pidFile, startsPaused } = this.request;
     for (const signal of STOPPING_SIGNALS) process.on(signal, () => (this.signal = constants.signals[signal]));
     session.lingers = (stop) => this.lingers(session, stop);
     session.moreCommands = () => monitors.qemuCommands(session);
@@ -60,8 +60,11 @@ export class QemuManner implements Manner {
     for (const device of devices) if (device.kind === 'stream') session.awaitBeforeRun(serveMonitor(session, device));
     // Last, so that whoever waits for the file finds the ports open.
     if (pidFile !== undefined) writePid(session, pidFile);
+  }
+
+  begin(session: Session): void {
     // The run itself reports a failure to connect.
-    if (daemonizes) session.connected.then(daemon.detach, () => {});
+    if (this.request.daemonizes) session.connected.then(daemon.detach, () => {});
   }
 
   /** QEMU ends with 0 at a signal, and when it is told to quit, whatever has become of its guest. */
