@@ -103,7 +103,9 @@ export class Sandbox implements FileSystem {
     const changes = options.write || options.truncate;
     const hostPath = changes ? this.writable(entry) : entry.layers[0].host;
     if (!options.isAgain) this.permit(entry, (options.read ? May.read : 0) | (changes ? May.write : 0));
-    return this.guard(this.host.open(hostPath, { ...options, create: false }), entry.path, entry.layers[0].writable);
+    // The guest's mode is unchecked here, and Node aborts on one of 2^31 or more.
+    const file = this.host.open(hostPath, { ...options, create: false, mode: undefined });
+    return this.guard(file, entry.path, entry.layers[0].writable);
   }
 
   entries(path: string): ListedFile[] {

@@ -28,6 +28,12 @@ beforeEach(() => {
 afterEach(() => fs.rmSync(top, { recursive: true }));
 
 describe('the sandbox', () => {
+  test.each(['mine', 'new'])('opens %s whatever the mode that it is to be made with', (name) => {
+    const file = sandbox.open(inWork(name), { ...CREATE, mode: 0xffff_fe00 + 0o600 });
+    expect(file.status().mode & 0o7000).toBe(0);
+    file.close();
+  });
+
   test('shows a --dir folder in place and the sysroot at /', () => {
     expect(read(inWork('sub/../mine'))).toBe('work/mine');
     expect(read('/../lib/libc')).toBe('root/lib/libc');
