@@ -150,10 +150,10 @@ test.each([
   ['bltz $t0, back', '2'],
   ['bgt $t0, $zero, back', '1'],
   ['b back', '1'],
-])('in mars a handler reaches .text with %s', (branch, output) => {
+])('a handler reaches .text with %s', (branch, output) => {
   const show = (value) => `li $a0, ${value}\n${PRINT}li $v0, 10\nsyscall\n`;
   const source = `li $t0, 5\nbreak\nback: ${show(1)}.ktext 0x80000180\n${branch}\nnop\n${show(2)}`;
   for (const delaySlots of [false, true])
     expect(runSource(source, { dialect: 'mars', delaySlots }).output).toBe(output);
-  expect(() => assembleText(source, { dialect: 'spim' })).toThrow('out of reach');
+  expect(() => assembleText(source, { dialect: 'mars', layout: 'Default' })).toThrow('out of reach');
 });

@@ -72,7 +72,7 @@ export function mipsDialect(name: 'spim' | 'mars', choices: DialectChoices): Dia
       '.kdata': { address: kdata },
     },
     directives: { '.rdata': '.data', '.rodata': '.data', '.sdata': '.data' },
-    pseudos: [...mipsPseudos(bigEndian), ...(name === 'mars' && layout === undefined ? FAR_BRANCHES : [])],
+    pseudos: [...mipsPseudos(bigEndian), ...(layout === undefined ? FAR_BRANCHES : [])],
     preferred: layout === undefined ? [] : exact.marsWords(delaySlots, bigEndian, compact !== undefined),
     parameters: PARAMETERS,
     operators: { '%hi': (value) => (value + 0x8000) >>> 16, '%lo': (value) => (value << 16) >> 16 },
