@@ -53,6 +53,7 @@ export class History {
   private readonly isSpacedByCost: boolean;
   /** How long the machine has run since it passed `base`. */
   private ranMs = 0;
+  private knownBytes: number | undefined;
 
   constructor(
     private readonly system: System,
@@ -83,11 +84,7 @@ export class History {
 
   /** What counts against `options.bytes`. */
   get bytes(): number {
-    const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
-    const later = this.checkpoints.slice(1);
-    const inputs = [...new Set(later.map(({ state }) => state.console.input))].map(({ length }) => length);
-    const pages = later.map(({ pages }) => pages.size * PAGE_SIZE);
-    return sum(pages) + sum(inputs) + sum(this.disks.map(({ bytes }) => bytes)) + this.inputs.loggedBytes;
+    return this.checkpointBytes + this.loggedBytes;
   }
 
   /** Stands in for `Machine.run`. */
@@ -129,10 +126,25 @@ export class History {
   /** Call it before a change from outside. What had happened after this moment is forgotten, and with `wholly` all. */
   diverge(wholly = false): void {
     this.checkpoints.length = this.base + 1;
+    this.knownBytes = undefined;
     this.inputs.forgetFuture();
     for (const disk of this.disks) disk.forgetFuture();
     this.shown = this.output;
     this.owed = wholly ? 'beginning' : (this.owed ?? 'edit');
+  }
+
+  /** It is asked for after every batch, and so is kept until the checkpoints change. */
+  private get checkpointBytes(): number {
+    if (this.knownBytes !== undefined) return this.knownBytes;
+    const later = this.checkpoints.slice(1);
+    const inputs = [...new Set(later.map(({ state }) => state.console.input))].map(({ length }) => length);
+    const pages = later.map(({ pages }) => pages.size * PAGE_SIZE);
+    return (this.knownBytes = [...pages, ...inputs].reduce((sum, bytes) => sum + bytes, 0));
+  }
+
+  /** Of input and of writes to disks. */
+  private get loggedBytes(): number {
+    return this.disks.reduce((sum, { bytes }) => sum + bytes, this.inputs.loggedBytes);
   }
 
   /** The count of instructions at which to take a checkpoint. No guest can tell where they fall. */
@@ -167,6 +179,7 @@ export class History {
       diskWrites: this.disks.map(({ writes }) => writes),
       edited,
     });
+    this.knownBytes = undefined;
     this.pass(this.base + 1);
     this.thin();
   }
@@ -210,8 +223,7 @@ export class History {
   private thin(): void {
     while (this.checkpoints.length > MAX_CHECKPOINTS || this.bytes > this.options.bytes) {
       // Input and disk writes are freed only by giving up the beginning.
-      const logged = this.disks.reduce((sum, { bytes }) => sum + bytes, this.inputs.loggedBytes);
-      const index = logged > this.options.bytes / 2 ? 0 : this.leastMissed();
+      const index = this.loggedBytes > this.options.bytes / 2 ? 0 : this.leastMissed();
       if (index === this.base) return;
       this.drop(index);
       this.forgetBeforeFirst();
@@ -237,6 +249,7 @@ export class History {
     const heir = this.checkpoints[index];
     for (const [page, contents] of heir.pages) pages.set(page, contents);
     heir.pages = pages;
+    this.knownBytes = undefined;
     if (this.base > index) this.base--;
   }
 
