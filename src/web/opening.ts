@@ -23,10 +23,17 @@ export function isBinary(file: NamedFile): boolean {
   return !isUtf16 && bytes.some((byte) => byte < 0x09 || (byte > 0x0d && byte < 0x1b));
 }
 
+/** The one to assemble, if any is. */
+export function sourceAmong(files: readonly NamedFile[]): NamedFile | undefined {
+  const isLikely = (file: NamedFile): boolean =>
+    looksLikeSource(file.bytes) || (/\.m4?$/i.test(file.name) && !isBinary(file));
+  return files.find(({ name }) => hasSourceName(name)) ?? files.find(isLikely);
+}
+
 /** Whether they make a new machine. Otherwise they are sources and data, for a program that `isOpen` or among them. */
 export function makeMachine(files: readonly NamedFile[], isOpen: boolean): boolean {
   if (files.some(isLoadable)) return true;
-  if (files.some(({ name, bytes }) => hasSourceName(name) || looksLikeSource(bytes))) return false;
+  if (sourceAmong(files)) return false;
   const isImage = ({ name, bytes }: NamedFile): boolean =>
     isDiskImage(bytes) || /^(vmlinu|initr)|\.(rom|img|iso|qcow2)(\.gz)?$/i.test(name);
   return files.some((file) => isBinary(file) && (!isOpen || isImage(file)));

@@ -1,5 +1,5 @@
 // Joins the parts of the page to each other and to the machine.
-import { hasSourceName, looksLikeSource, type NamedFile } from '../formats/file.js';
+import type { NamedFile } from '../formats/file.js';
 import { decodeText } from '../formats/text.js';
 import type { Click, Command, Hello, Message, SourcePlace, Status, View } from '../inspector/protocol.js';
 import { fromBase64, toBase64, utf8 } from '../machine/bytes.js';
@@ -10,7 +10,7 @@ import { Draft } from './draft.js';
 import { Editor } from './editor/editor.js';
 import { EditorTools } from './editor/tools.js';
 import type { Home, HomeEvents } from './homes/home.js';
-import { isBinary, makeMachine } from './opening.js';
+import { isBinary, makeMachine, sourceAmong } from './opening.js';
 import { notify } from './popups.js';
 import type { Program, Settings } from './programs.js';
 import { Refusal, Remote } from './remote.js';
@@ -146,7 +146,7 @@ export class Workbench {
         ? this.reveal(place)
         : notify('mipsbox compiles no C. Open it with the ELF file that was built from it, with -g.');
     }
-    const source = files.find(({ name }) => hasSourceName(name)) ?? files.find(({ bytes }) => looksLikeSource(bytes));
+    const source = sourceAmong(files);
     if (!source && isHosting) return this.boot([...booted.files, ...files], false, booted.settings);
     const main = source?.name ?? draft?.main ?? files[0].name;
     const isData = (file: NamedFile): boolean => file.name !== main && isBinary(file);
@@ -234,7 +234,7 @@ export class Workbench {
     if (control !== 'run' && control !== 'reset') this.offerInspector();
   }
 
-  /** Steps are by lines where a compiled source is in sight, and otherwise by instructions. The first goes to the first line. */
+  /** Steps are by lines where a compiled source is in sight, or before `main`, and otherwise by instructions. */
   private commandFor(control: Control): Command {
     const place = this.status?.place ?? (this.status?.instructions === 0 ? this.hello?.main : undefined);
     const isByLines = !this.draft && place !== undefined && this.editor.has(place.file);

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { BrowserHost } from '../../src/browser/host.js';
 import { DIALECT_NAMES } from '../../src/isa/index.js';
 import { Session } from '../../src/session/session.js';
-import { isBinary, makeMachine } from '../../src/web/opening.js';
+import { isBinary, makeMachine, sourceAmong } from '../../src/web/opening.js';
 import { specFor } from '../../src/workbench/programs.js';
 import { ROM, systemDisk } from '../support/mini-os.js';
 import { serve } from '../support/web.js';
@@ -72,6 +72,7 @@ test('data is told from text, and from what makes a machine', () => {
     [true, true, true, true],
     [false, false, false],
   ]);
+  expect(sourceAmong(named({ 'in.txt': '1 2', 'fact.m': 'define(n, l0)' })).name).toBe('fact.m');
   expect(makeMachine(named(data), true)).toBe(false);
   expect(makeMachine(named(data), false)).toBe(true);
   expect(makeMachine(named({ 'a.img': [0, 0], 'main.s': '' }), false)).toBe(false);
