@@ -34,7 +34,7 @@ describe.for([
     const { status, stderr } = await boot(board, dialect, loopAt(vector));
     expect(status).toBe(124);
     expect(stderr).toMatch(
-      /^mipsbox: rom has printed nothing, and is in an endless loop at \w+ in main \(.*\n.*limit.*\nThe CPU is in a loop.*\n$/,
+      /^mipsbox: rom has printed nothing, and is in an endless loop at \w+ in main \(.*\n.*limit.*\nThe CPU is in a loop.*\n(Interrupts are off.*\n)?$/,
     );
   });
 });
@@ -52,7 +52,7 @@ test.for([
   ['is counting', '.set noreorder\nli $t0, 0x7fffffff\nloop: bnez $t0, loop\naddiu $t0, $t0, -1'],
 ])('a ROM that %s gets no warning', async ([, code]) => {
   const { stderr } = await boot('simple', 'spim', `.text 0xbfc00000\nmain:\n${code}\n`);
-  expect(stderr).toMatch(/^mipsbox: reached the limit.*\nThe CPU .*\n$/);
+  expect(stderr).toMatch(/^mipsbox: reached the limit.*\nThe CPU .*\n(Interrupts are off.*\n)?$/);
 });
 
 test.for([

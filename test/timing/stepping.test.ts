@@ -84,10 +84,13 @@ describe("the inspector's panels", () => {
 
   test('offer the models, step a cycle either way, and say why there is a stall', async () => {
     const { panels, press, rows } = open('sum', {});
-    await press(panels.pipeline.draw('')[1].buttons[0].click.name);
+    const offers = panels.pipeline.draw('')[1].rows.map(({ cells }) => cells[0]);
+    await press(offers.find(({ text }) => text === 'classic').click.name);
     await press('next', 8);
     await press('previous');
-    const stalled = rows('pipeline', 'Cycle 7 of the classic')[4].cells[2 + 6];
+    const [controls, chart] = panels.pipeline.draw('');
+    expect(controls.caption).toBe('Cycle 7');
+    const stalled = chart.rows[4].cells[2 + 6];
     expect(stalled).toEqual({ text: '--', tone: 'warning', hint: 'raw: waits for t3 from lw (#4)' });
     expect(JSON.stringify(rows('pipeline', 'Stalls'))).toContain('waits for t3 from lw (#4)');
   });
@@ -96,14 +99,17 @@ describe("the inspector's panels", () => {
     const { press, rows } = open('hazards', { pipeline: 'tomasulo,textbook', cache: ['data,64:1:32,penalty=0'] });
     const look = () => [rows('units', 'Reservation')[1].cells[1], rows('caches', 'data cache')[0].cells[1]];
     await press('next', 4);
-    expect(look()).toEqual(['no', { text: '0x10008000', aside: 'tag 0x400200', tone: 'write' }]);
+    expect(look()).toEqual([
+      { text: 'no', tone: 'dim' },
+      { text: '0x10008000', aside: 'tag 0x400200', tone: 'write' },
+    ]);
     await press('previous', 2);
-    expect(look()).toEqual(['yes', '-']);
+    expect(look()).toEqual([{ text: 'yes' }, '-']);
   });
 
   test('count', async () => {
     const { panels, press } = open('sum', { pipeline: 'classic', profile: true });
     await press('next', 90);
-    expect(JSON.stringify(panels.counts.draw(''))).toMatch(/88 in the classic model.*Opcodes/);
+    expect(JSON.stringify(panels.counts.draw(''))).toMatch(/"cycles, classic","value":"88".*Opcodes/);
   });
 });

@@ -157,7 +157,7 @@ class RegisterDrawer {
   private drawMatrix(registers: RegisterView[]): Block {
     const lines = new Map<string, Cell[]>();
     for (const register of registers) {
-      const [, line] = IN_MATRIX.exec(register.name)!;
+      const line = IN_MATRIX.exec(register.name)![1].replace(/_$/, '');
       lines.set(line, [...(lines.get(line) ?? []), this.drawWord(register)]);
     }
     const rows = [...lines].map(([text, cells]): Row => ({ cells: [{ text, tone: 'dim' }, ...cells] }));
