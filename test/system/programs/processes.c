@@ -69,6 +69,13 @@ static void waiting(void)
     SHOW(read(counter, &count, 8));
     timerfd_settime(timer, 0, &(struct itimerspec){.it_value.tv_nsec = 1000000}, 0);
     SHOW(read(timer, &count, 8) + count);
+    /* Some of these expire between the read's look at the timer and its going to sleep. */
+    int expiries = 0;
+    for (int i = 0; i < 2000; i++) {
+        timerfd_settime(timer, 0, &(struct itimerspec){.it_value.tv_nsec = 500 + i % 200 * 500}, 0);
+        if (read(timer, &count, 8) == 8) expiries += count;
+    }
+    SHOW(expiries);
 
     sigset_t set;
     struct signalfd_siginfo record;

@@ -51,18 +51,26 @@ export function catchUp({ machine }: Process, timer: Description<'timer'>): void
 
 export function timerOperations(process: Process, timer: Description<'timer'>): FileOperations {
   const { memory } = process;
-  catchUp(process, timer);
+  const expiries = (): number => {
+    catchUp(process, timer);
+    return timer.count;
+  };
   return {
     status: anonymousStatus,
     read(length) {
       if (length < 8) fail('EINVAL');
-      const { count } = timer;
+      const count = expiries();
       timer.count = 0;
       return count === 0 ? undefined : memory.encode(memory.split(count));
     },
-    poll: () => (timer.count > 0 ? READABLE : 0),
+    poll: () => (expiries() > 0 ? READABLE : 0),
     changes: () => timer.changes,
-    due: () => timer.expires,
+    // The real clock may have passed it since the caller looked, and then the caller must look again.
+    due() {
+      const { expires } = timer;
+      catchUp(process, timer);
+      return expires;
+    },
   };
 }
 
