@@ -137,6 +137,8 @@ test('data that is not text stays with its program, a question takes the keyboar
   await shows('.cm-content:visible', '00 0d c8 1a');
   await expectAccessible();
   await page.reload();
+  await shows(STATUS, /^Paused at/);
+  await press('bytes.bin');
   await choose('File', 'Share as a link');
   const link = await page.getByRole('textbox', { name: 'A link' }).inputValue();
   await page.goto('about:blank');
