@@ -133,8 +133,9 @@ test('data that is not text stays with its program, a question takes the keyboar
   const { page, shows, press, choose, drop, keys, expectAccessible } = await visit(`${host.url}?open=add.s`);
   await shows(STATUS, /^Paused at/);
   await drop({ 'bytes.bin': Uint8Array.of(0, 13, 200, 26) });
-  await press('bytes.bin');
-  await shows('.cm-content:visible', '00 0d c8 1a');
+  // The drop loads the program again, and whenever that ends, the editor goes back to its source.
+  const look = () => press('bytes.bin').then(() => page.locator('.cm-content:visible').innerText());
+  await expect.poll(look, { timeout: 30_000 }).toMatch(/00\s0d\sc8\s1a/);
   await expectAccessible();
   await page.reload();
   await shows(STATUS, /^Paused at/);
