@@ -1,6 +1,5 @@
 // Each kernel's first line says what the diagnosis must, and `here` marks the line that it must name.
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -10,6 +9,7 @@ import { bootSystem } from '../../tools/lib/machines.js';
 import { mipsbox, MIPSBOX, ROOT } from '../support/cli.js';
 import { listenTo, wholeState } from '../support/debug.js';
 import { scratch } from '../support/files.js';
+import { onTerminal } from '../support/terminal.js';
 
 const FOLDER = `${ROOT}test/system/broken-kernels`;
 const COMMON = '-g -ffreestanding -nostdlib -static -fno-pic -Wl,--build-id=none,-e,start,-N';
@@ -79,13 +79,6 @@ test.for([
 
 test('on a terminal the note comes by itself, and the guest runs on until it is told to stop', async () => {
   const command = `'${process.execPath}' '${MIPSBOX}' boot ${compile('mips', 'timer-masked.c')}; echo status $?`;
-  const child = spawn('script', ['--quiet', '--command', command, '/dev/null'], { timeout: 100_000 });
-  let screen = '';
-  child.stdout.on('data', (data) => {
-    const wasTold = screen.includes('Status.IM7');
-    screen += data;
-    if (!wasTold && screen.includes('Status.IM7')) child.stdin.write('\x01x');
-  });
-  await once(child, 'close');
+  const screen = await onTerminal(command, [['Status.IM7', '\x01x']]);
   expect(screen).toMatch(/seems to be stuck.*\r\n[^]*Status\.IM7 is 0[^]*status 0/);
 });

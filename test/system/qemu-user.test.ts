@@ -185,15 +185,18 @@ describe("busybox's sh", () => {
   });
 
   test.each(['run', 'qemu-user'])('stops, continues and interrupts a job on a terminal under %s', async (command) => {
-    const job = `sh -c 'trap "echo back$$" CONT; echo up$$; while :; do read a; done'`;
     const dialogue = [
-      [/ready> /, `${job}\r`],
-      [/up\d/, '\x1a'],
+      [/ready> /, 'grep -n o\r'],
+      [/grep -n o\r/, 'one\r'],
+      [/1:one/, '\x1a'],
       [/Stopped[^]*ready> /, 'fg\r'],
-      [/back\d/, '\x03'],
+      [/grep/, 'two\r'],
+      [/2:two/, '\x03'],
       [/ready> /, 'exit 5\r'],
     ];
-    const line = `'${process.execPath}' '${MIPSBOX}' ${command} --env 'PS1=ready> ' ${busybox()} sh; echo status $?; stty -a`;
+    // To the host there is one process group, so the outer shell gets Ctrl-C too.
+    const shell = `'${process.execPath}' '${MIPSBOX}' ${command} --env 'PS1=ready> ' ${busybox()} sh`;
+    const line = `trap : INT; ${shell}; echo status $?; stty -a`;
     expect(await onTerminal(line, dialogue)).toMatch(/status 5.* icanon .* echo /s);
   });
 

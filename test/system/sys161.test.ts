@@ -1,9 +1,9 @@
 /** sys161 through a link, with gdb itself and on a terminal. */
-import { execFile, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { findSeed, RACE, root, STUNTS } from '../support/sys161.js';
+import { onTerminal } from '../support/terminal.js';
 
 test('gdb goes back from a panic to the stores of the CPUs that raced', async () => {
   const { cwd, start } = root();
@@ -25,25 +25,16 @@ test('gdb goes back from a panic to the stores of the CPUs that raced', async ()
   expect((await machine.finished).status).toBe(1);
 });
 
-/** Runs a line of the shell's on a pseudo-terminal, and types each reply once its prompt has come. */
-async function onTerminal(line, dialogue) {
+/** Runs a line of bash on a terminal, and then shows the terminal's modes. */
+async function withLinks(line, dialogue) {
   const { cwd, run } = root();
   await run(['links', 'bin']);
   const command = `bash -c 'PATH=$PWD/bin:$PATH; trap : INT; ${line}; echo status $?; stty -a'`;
-  const child = spawn('script', ['--quiet', '--command', command, '/dev/null'], { cwd, timeout: 100_000 });
-  let [screen, read] = ['', 0];
-  child.stdout.on('data', (data) => {
-    screen += data;
-    if (dialogue.length === 0 || !screen.includes(dialogue[0][0], read)) return;
-    read = screen.length;
-    child.stdin.write(dialogue.shift()[1]);
-  });
-  await once(child, 'close');
-  return screen;
+  return onTerminal(command, dialogue, cwd);
 }
 
 test('the terminal does not echo, Ctrl-G stops for gdb, and Ctrl-C ends the run', async () => {
-  const screen = await onTerminal(`sys161 ${STUNTS} echo`, [
+  const screen = await withLinks(`sys161 ${STUNTS} echo`, [
     ['ready', 'xyz\r'],
     ['^13', '\x07'],
     ['target remote', '\x03'],
@@ -52,9 +43,9 @@ test('the terminal does not echo, Ctrl-G stops for gdb, and Ctrl-C ends the run'
 });
 
 test('-s gives Ctrl-C to the kernel', async () => {
-  expect(await onTerminal(`sys161 -s ${STUNTS} echo`, [['ready', '\x03\x1aq']])).toMatch(/\^3\^26.*status 0/s);
+  expect(await withLinks(`sys161 -s ${STUNTS} echo`, [['ready', '\x03\x1aq']])).toMatch(/\^3\^26.*status 0/s);
 });
 
 test('a job in the background leaves the terminal alone', async () => {
-  expect(await onTerminal(`set -m; sys161 ${STUNTS} hello & wait $!`, [])).toMatch(/arguments "hello".*status 0/s);
+  expect(await withLinks(`set -m; sys161 ${STUNTS} hello & wait $!`, [])).toMatch(/arguments "hello".*status 0/s);
 });

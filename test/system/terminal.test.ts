@@ -1,28 +1,17 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { MIPSBOX, mipsbox } from '../support/cli.js';
 import { scratch } from '../support/files.js';
+import { onTerminal } from '../support/terminal.js';
 
 /** Boots the mini OS on a pseudo-terminal, types each reply once its prompt has come, and then shows the terminal's modes. */
-async function onTerminal(dialogue, { before = '', flags = '' } = {}) {
+function bootOnTerminal(dialogue, { before = '', flags = '' } = {}) {
   const command = `${before} '${process.execPath}' '${MIPSBOX}' boot ${flags}; echo status $?; stty -a`;
-  const child = spawn('script', ['--quiet', '--command', command, '/dev/null'], { timeout: 100_000 });
-  let screen = '';
-  let read = 0;
-  child.stdout.on('data', (data) => {
-    screen += data;
-    if (dialogue.length === 0 || !screen.includes(dialogue[0][0], read)) return;
-    read = screen.length;
-    child.stdin.write(dialogue.shift()[1]);
-  });
-  await once(child, 'close');
-  return screen;
+  return onTerminal(command, dialogue);
 }
 
 test('Ctrl-C reaches the guest, Ctrl-A C opens the monitor, and Ctrl-A X quits and restores the terminal', async () => {
-  const screen = await onTerminal([
+  const screen = await bootOnTerminal([
     ['$ ', 'cat\rping\r'],
     // The terminal's echo and then cat's copy, which shows that cat is there to be interrupted.
     ['ping\r\r\nping', '\x03'],
@@ -34,7 +23,7 @@ test('Ctrl-C reaches the guest, Ctrl-A C opens the monitor, and Ctrl-A X quits a
 });
 
 test('the terminal is restored after the guest powers off', async () => {
-  expect(await onTerminal([['$ ', 'poweroff\r']])).toMatch(/status 0.* icanon .* echo /s);
+  expect(await bootOnTerminal([['$ ', 'poweroff\r']])).toMatch(/status 0.* icanon .* echo /s);
 });
 
 test("the guest learns the terminal's size and its changes, and a replay without a terminal sees the same", async () => {
@@ -43,7 +32,7 @@ test("the guest learns the terminal's size and its changes, and a replay without
   // The recording shows when the first command has been typed, and so when it is time to resize.
   const resize = `until grep -qs '"input":"[^"]' ${recording}; do sleep 0.05; done; stty rows 40 cols 90 </dev/tty`;
   const watch = 'while [ "$(stty size)" = "$first" ]; do sleep 1; done; echo "$first, then $(stty size)"; poweroff\r';
-  const screen = await onTerminal([['$ ', `first="30 100"; ${watch}`]], {
+  const screen = await bootOnTerminal([['$ ', `first="30 100"; ${watch}`]], {
     before: `stty rows 30 cols 100; (${resize}) &`,
     flags: `--append 'stty size' --record ${recording}`,
   });
