@@ -33,9 +33,14 @@ describe.for([
   test('gets one warning if it only loops, and runs on', async () => {
     const { status, stderr } = await boot(board, dialect, loopAt(vector));
     expect(status).toBe(124);
-    expect(stderr).toMatch(
-      /^mipsbox: rom has printed nothing, and is in an endless loop at \w+ in main \(.*\n.*limit.*\nThe CPU is in a loop.*\n(Interrupts are off.*\n)?$/,
-    );
+    expect(stderr.split('\n')).toEqual([
+      expect.stringMatching(/^mipsbox: rom has printed nothing, and is in an endless loop at \w+ in main \(/),
+      expect.stringContaining('limit'),
+      expect.stringMatching(/^The CPU is in a loop/),
+      // The diagnosis has no rules for DLX's interrupts.
+      ...(dialect === 'dlxos' ? [] : ['Interrupts are off, so none can end the loop.']),
+      '',
+    ]);
   });
 });
 
@@ -48,11 +53,12 @@ test('a ROM whose code starts further on gets a warning, and slides into it', as
 });
 
 test.for([
-  ['has printed', 'li $t0, 33\nsb $t0, 0xa8400000\nloop: b loop\nnop'],
-  ['is counting', '.set noreorder\nli $t0, 0x7fffffff\nloop: bnez $t0, loop\naddiu $t0, $t0, -1'],
-])('a ROM that %s gets no warning', async ([, code]) => {
+  ['has printed', 'li $t0, 33\nsb $t0, 0xa8400000\nloop: b loop\nnop', /nothing changes\.\nInterrupts are off.*\n$/],
+  ['is counting', '.set noreorder\nli $t0, 0x7fffffff\nloop: bnez $t0, loop\naddiu $t0, $t0, -1', /only be slow\.\n$/],
+])('a ROM that %s gets no warning', async ([, code, ending]) => {
   const { stderr } = await boot('simple', 'spim', `.text 0xbfc00000\nmain:\n${code}\n`);
-  expect(stderr).toMatch(/^mipsbox: reached the limit.*\nThe CPU .*\n(Interrupts are off.*\n)?$/);
+  expect(stderr).toMatch(/^mipsbox: reached the limit.*\nThe CPU /);
+  expect(stderr).toMatch(ending);
 });
 
 test.for([

@@ -53,35 +53,10 @@ export interface ProcessState extends Heritage {
 }
 
 export function newProcess(heritage: Heritage, parent: number, space: number): ProcessState {
-  const {
-    group,
-    session,
-    pty = 0,
-    path,
-    auxv,
-    workingFolder,
-    folder,
-    umask,
-    nice,
-    settings = {},
-    limits,
-    credentials,
-  } = heritage;
+  const { group, session, path, auxv, workingFolder, folder, umask, nice, credentials } = heritage;
   return {
-    ...{
-      group,
-      session,
-      pty,
-      path,
-      auxv,
-      workingFolder,
-      folder,
-      umask,
-      nice,
-      settings,
-      limits: [...limits],
-      credentials,
-    },
+    ...{ group, session, path, auxv, workingFolder, folder, umask, nice, credentials },
+    ...{ pty: heritage.pty ?? 0, settings: heritage.settings ?? {}, limits: [...heritage.limits] },
     ...{ parent, space, table: [], signals: { actions: {}, pending: [] }, timers: usualTimers() },
     ...{ exitSignal: 0, orphanSignal: 0, cpuTime: 0, childrenTime: 0, status: false, news: false },
     ...{ isStopped: false, hasExecuted: false, holdsParent: false, isReaper: false },
