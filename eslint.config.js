@@ -64,6 +64,15 @@ export default ts.config(
   {
     files: ['src/**/*.ts'],
     plugins: { mipsbox: { rules: { 'no-cycles': noCycles(fileURLToPath(new URL('src', import.meta.url))) } } },
-    rules: { 'mipsbox/no-cycles': 'error' },
+    rules: {
+      'mipsbox/no-cycles': 'error',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'ExportNamedDeclaration > VariableDeclaration[kind="let"]',
+          message: "The command's bundle copies exports, so importers would not see this change.",
+        },
+      ],
+    },
   },
 );

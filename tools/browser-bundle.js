@@ -7,7 +7,7 @@ const STAND_INS = {
   assert: '',
 };
 
-const elfyWithoutNode = {
+export const elfyWithoutNode = {
   name: 'elfy without Node',
   setup(build) {
     build.onResolve({ filter: /^(util|assert)$/ }, ({ path, importer }) =>
@@ -21,5 +21,5 @@ export const FOR_BROWSERS = {
   bundle: true,
   platform: 'browser',
   target: 'es2022',
-  plugins: [deferredImports, elfyWithoutNode],
+  plugins: [deferredImports(), elfyWithoutNode],
 };

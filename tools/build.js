@@ -4,8 +4,9 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { FOR_BROWSERS } from './browser-bundle.js';
+import { elfyWithoutNode, FOR_BROWSERS } from './browser-bundle.js';
 import { deferredImports } from './defer.js';
+import { joinChunks } from './join-chunks.js';
 
 const require = createRequire(import.meta.url);
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -45,7 +46,7 @@ function bundle(options) {
     outdir: 'dist',
     metafile: true,
     logLevel: 'warning',
-    plugins: [deferredImports],
+    plugins: [deferredImports()],
   };
   return require('esbuild').build({ ...common, ...options });
 }
@@ -60,6 +61,7 @@ function digestOfInputs() {
     'tools/browser-bundle.js',
     'tools/defer.js',
     'tools/inline-constants.js',
+    'tools/join-chunks.js',
     'package-lock.json',
     ...Object.values(ASSETS),
     ...EXAMPLES.map((path) => `guests/examples/${path}`),
@@ -71,20 +73,22 @@ function digestOfInputs() {
 async function buildCommand() {
   const result = await bundle({
     entryPoints: ['src/cli/main.ts'],
-    format: 'cjs',
+    format: 'esm',
+    splitting: true,
+    chunkNames: '[hash]',
+    plugins: [deferredImports('import'), elfyWithoutNode],
     external: ['ws'],
     alias: { 'yargs/yargs': require.resolve('yargs/yargs') },
     define: { 'import.meta.url': 'commandUrl', __dirname: 'commandFolder' },
-    supported: { 'dynamic-import': false },
-    banner: { js: '(function (require, commandUrl, commandFolder) {' },
-    footer: { js: '})' },
-    minify: !DEBUG,
-    lineLimit: 200,
+    minifyIdentifiers: !DEBUG,
+    minifySyntax: !DEBUG,
     write: false,
   });
+  const script = `(function (require, commandUrl, commandFolder) {${joinChunks(result.outputFiles, 'main.js')}})`;
+  const { code } = await require('esbuild').transform(script, { minifyWhitespace: !DEBUG, lineLimit: 200 });
   // A single wide character, even in a pattern, would double the size of the whole source in memory.
   const escape = (wide) => `\\u${wide.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  fs.writeFileSync('dist/command.cjs', result.outputFiles[0].text.replace(/[\u0080-\uffff]/g, escape));
+  fs.writeFileSync('dist/command.cjs', code.replace(/[\u0080-\uffff]/g, escape));
   return result;
 }
 

@@ -5,16 +5,17 @@ import { withConstants } from './inline-constants.js';
 
 const DEFERRED = /^import \/\* defer \*\/ \* as (\w+) from ('[^']+');$/gm;
 
-export const deferredImports = {
+/** `load` is `require`, or `import` where joinChunks is to make that synchronous. */
+export const deferredImports = (load = 'require') => ({
   name: 'deferred imports',
   setup(build) {
     build.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
       const source = await readFile(path, 'utf8');
       const contents = source.replace(
         DEFERRED,
-        'let $1Module; const $1 = new Proxy({}, { get: (_, name) => ($1Module ??= require($2))[name] });',
+        `let $1Module; const $1 = new Proxy({}, { get: (_, name) => ($1Module ??= ${load}($2))[name] });`,
       );
       return withConstants(contents, path);
     });
   },
-};
+});

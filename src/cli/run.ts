@@ -3,6 +3,7 @@ import { hasSourceName } from '../formats/file.js';
 import { InputError } from '../machine/errors.js';
 import { printable } from '../machine/text.js';
 import { firstBytes } from '../node/files.js';
+import type { Options } from '../session/spec.js';
 import { command } from './command.js';
 import { optionNamed, supplyWebPort } from './flag-values.js';
 import { optionsIn, withFlags } from './flags.js';
@@ -30,6 +31,13 @@ function warnOfLateFlags(program: string, args: string[]): void {
   say(`${printable(late)} goes to the program as an argument; flags for mipsbox go before ${printable(program)}`);
 }
 
+export async function runProgram([program, ...args]: string[], options: Options = {}): Promise<number> {
+  if (program === undefined) throw new InputError('name a program to run, as in `mipsbox run a.out`');
+  warnOfLateFlags(program, args);
+  const { runInTerminal } = await import('./terminal-run.js');
+  return runInTerminal({ ...options, command: 'run', program, args });
+}
+
 export const run = command({
   name: 'run',
   operands: '[program] [args..]',
@@ -43,11 +51,5 @@ export const run = command({
       .example('$0 --trace syscalls a.out', 'show its system calls')
       .example('$0 prog.s', 'assemble and run a SPIM, MARS or DLX source')
       .example('$0 --pipeline classic --diagram 20 prog.s', 'time it, and draw its first instructions'),
-  async run(flags) {
-    const [program, ...args] = ((flags['--'] ?? []) as string[]).map(String);
-    if (program === undefined) throw new InputError('name a program to run, as in `mipsbox run a.out`');
-    warnOfLateFlags(program, args);
-    const { runInTerminal } = await import('./terminal-run.js');
-    return runInTerminal({ ...optionsIn(flags, 'run'), command: 'run', program, args });
-  },
+  run: (flags) => runProgram(((flags['--'] ?? []) as string[]).map(String), optionsIn(flags, 'run')),
 });
