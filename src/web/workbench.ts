@@ -37,6 +37,8 @@ export class Workbench {
   /** The user's requests are carried out one after another. */
   private queue = Promise.resolve();
   private isLoading = false;
+  /** Whether the user has chosen a file since the last load or control began. */
+  private hasTurned = false;
   private isOnline = false;
   private readonly compiled: CompiledSources;
 
@@ -53,7 +55,11 @@ export class Workbench {
     );
     this.editor = new Editor({
       edited: changed,
-      switched: () => (this.draft?.turn(), this.showStatus()),
+      switched: () => {
+        this.hasTurned = true;
+        this.draft?.turn();
+        this.showStatus();
+      },
       toggled: (place, on) => this.toggleBreakpoint(place, on),
     });
     this.tools = new EditorTools(this.editor, changed);
@@ -150,20 +156,20 @@ export class Workbench {
     if (!source && isHosting) return this.boot([...booted.files, ...files], false, booted.settings);
     const main = source?.name ?? draft?.main ?? files[0].name;
     const isData = (file: NamedFile): boolean => file.name !== main && isBinary(file);
-    if (draft) {
-      for (const file of files) editor.put(file.name, isData(file) ? file.bytes : decodeText(file.bytes).text);
-    } else {
+    if (!draft) {
       await this.open({
         ...settings,
         main,
         files: files.filter((file) => !isData(file)).map(({ name, bytes }) => [name, decodeText(bytes).text]),
         data: files.filter(isData).map(({ name, bytes }) => [name, toBase64(bytes)]),
       });
+      return runs ? this.draft?.save() : undefined;
     }
+    for (const file of files) editor.put(file.name, isData(file) ? file.bytes : decodeText(file.bytes).text);
     if (!runs) return;
     editor.show(main);
-    this.draft?.change();
-    await this.loading(() => this.draft!.load());
+    draft.change();
+    await this.loading(() => draft.load());
   }
 
   /** With no files, the mini OS. */
@@ -209,6 +215,7 @@ export class Workbench {
 
   private async loading<Result>(load: () => Promise<Result>): Promise<Result> {
     this.isLoading = true;
+    this.hasTurned = false;
     try {
       return await load();
     } finally {
@@ -219,6 +226,7 @@ export class Workbench {
   private async control(control: Control): Promise<void> {
     const { draft, remote } = this;
     const state = this.status?.state;
+    this.hasTurned = false;
     if (control === 'run' && state === 'running') {
       await remote.ask({ type: 'pause' });
       return this.offerInspector();
@@ -336,7 +344,8 @@ export class Workbench {
     toolbar.entitle(draft?.main.split(/[\\/]/).at(-1) ?? this.hello?.title ?? '');
     if (this.isOnline && (status || draft)) toolbar.show(status, isStale);
     if (status && !isStale) editor.showBreakpoints(status.breakpoints);
-    editor.showPlace(isStale ? undefined : status?.place);
+    // A load takes a while, and its end must not undo a choice of file that was made meanwhile.
+    editor.showPlace(isStale ? undefined : status?.place, this.hasTurned && status?.instructions === 0);
     editor.showStages(isStale ? undefined : status?.stages);
   }
 

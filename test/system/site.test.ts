@@ -132,10 +132,18 @@ test('data that is not text stays with its program, a question takes the keyboar
   const host = await publish({ 'add.s': ADDER });
   const { page, shows, press, choose, drop, keys, expectAccessible } = await visit(`${host.url}?open=add.s`);
   await shows(STATUS, /^Paused at/);
+  // The drop loads the program again. Its tab is chosen as soon as it appears, which is before that ends.
+  await page.getByRole('group', { name: 'Files' }).evaluate((tabs) => {
+    const observer = new MutationObserver(() => {
+      observer.disconnect();
+      tabs.querySelector<HTMLElement>('[title="bytes.bin"]')!.click();
+    });
+    observer.observe(tabs, { childList: true });
+  });
   await drop({ 'bytes.bin': Uint8Array.of(0, 13, 200, 26) });
-  // The drop loads the program again, and whenever that ends, the editor goes back to its source.
-  const look = () => press('bytes.bin').then(() => page.locator('.cm-content:visible').innerText());
-  await expect.poll(look, { timeout: 30_000 }).toMatch(/00\s0d\sc8\s1a/);
+  await shows('#editor .files', 'bytes.bin');
+  await shows(STATUS, /^Paused at/);
+  await shows('.cm-content:visible', '00 0d c8 1a');
   await expectAccessible();
   await page.reload();
   await shows(STATUS, /^Paused at/);

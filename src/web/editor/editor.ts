@@ -173,14 +173,14 @@ export class Editor {
   }
 
   /** Marks the line that is next to run. It is brought into sight only when it is another, so as not to fight the reader. */
-  showPlace(given: SourcePlace | undefined): void {
+  showPlace(given: SourcePlace | undefined, keepsFile: boolean): void {
     const place = given && this.has(given.file) ? given : undefined;
     const key = JSON.stringify(place) ?? '';
     if (key === this.shownPlace) return;
     this.shownPlace = key;
     for (const [name, view] of this.views)
       view.dispatch({ effects: setNextLine.of(name === place?.file ? place.line : undefined) });
-    if (place) this.reveal(place);
+    if (place && !(keepsFile && place.file !== this.current)) this.reveal(place);
   }
 
   /** Undefined while there is no pipeline, when the margin has no room for them either. */
