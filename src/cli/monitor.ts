@@ -109,6 +109,9 @@ export class MonitorConsole {
   }
 
   private print(lines: string[]): void {
-    writeMessage(lines.map((line) => `${line}\n`).join(''));
+    const text = lines.map((line) => `${line}\n`).join('');
+    const { halt } = this.steering.control;
+    if ('message' in halt && halt.message && text.includes(halt.message)) this.steering.told = halt;
+    writeMessage(text);
   }
 }

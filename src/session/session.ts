@@ -191,7 +191,9 @@ export class Session {
     const outcome = this.outcomeOf(stop);
     try {
       this.reports.flush();
-      if (outcome.message) tell([outcome.message, ...this.diagnose(stop)].join('\n'));
+      const lines = outcome.message ? [outcome.message, ...this.diagnose(stop)] : [];
+      const untold = this.steering?.told === stop ? lines.slice(1) : lines;
+      if (untold.length > 0) tell(untold.join('\n'));
       const reason = stop.reason === 'breakpoint' ? 'until' : stop.reason;
       this.reports.finish({ reason, status: outcome.status, seconds: this.seconds });
     } finally {

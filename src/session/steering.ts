@@ -19,6 +19,8 @@ export class Steering {
   /** A debugger must not move the machine before this. */
   readonly started: Promise<void>;
   isOver = false;
+  /** An end whose message a debugger has printed where the session's own would go. */
+  told: Halt | undefined;
   /** Whether an end keeps the session open, as a hold does. */
   lingers: (stop: Stop) => boolean = () => false;
   private start!: () => void;

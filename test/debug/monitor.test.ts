@@ -7,6 +7,7 @@ import { mipsbox } from '../support/cli.js';
 import { boot, loadDlx } from '../support/debug.js';
 import { scratch } from '../support/files.js';
 import { loadSource } from '../support/spim.js';
+import { tinyKernel } from '../support/tiny-kernels.js';
 
 const FACTORIAL = 'guests/examples/mips/bin/factorial.elf';
 
@@ -135,4 +136,19 @@ test('limits hold under the monitor', async () => {
   const args = ['boot', FACTORIAL, '--map', '0xe0000000:0x100000:8K', '--monitor'];
   expect((await mipsbox([...args, '--max-instructions', '1000'], { input: 'continue\n' })).status).toBe(124);
   expect((await mipsbox([...args, '--until', 'done'], { input: 'continue\ncontinue\n' })).status).toBe(0);
+});
+
+test('a crash is reported once, and still gives the exit status', async () => {
+  const cwd = scratch({ 'a.s': 'main: li $t0, 1\nlw $t1, 0($t0)' });
+  const { status, stderr } = await mipsbox(['run', '--monitor', 'a.s'], { cwd, input: 'continue\nprint t0\n' });
+  expect([status, stderr.match(/bad address/g)]).toEqual([139, ['bad address']]);
+});
+
+test('a kernel that is stuck is reported once, and its diagnosis follows', async () => {
+  const cwd = scratch({ kernel: tinyKernel('mtc0 $zero, $12\n syscall', { handler: 'break' }) });
+  const plain = await mipsbox(['boot', 'kernel'], { cwd });
+  const { status, stderr } = await mipsbox(['boot', '--monitor', 'kernel'], { cwd, input: 'continue\n' });
+  const lines = plain.stderr.replace('mipsbox: ', '').trimEnd().split('\n');
+  expect([status, lines.length > 1]).toEqual([plain.status, true]);
+  expect(lines.map((line) => stderr.split(`${line.trim()}\n`).length - 1)).toEqual(lines.map(() => 1));
 });
