@@ -222,12 +222,15 @@ test.each([
   expect([status, /5a5a5a5a|1515870810/.test(stderr)]).toEqual([0, loaded.includes('ROM')]);
 });
 
-test('given a kernel and a ROM, the LEON3 starts in the ROM', async () => {
-  const leon = fs.readFileSync(`${ROOT}guests/examples/sparc/bin/ticks.elf`);
-  const cwd = scratch({ leon, rom: Buffer.from('01000000'.repeat(8), 'hex') });
-  const flags = 'qemu-system-sparc -M leon3_generic -kernel leon -bios rom --until 0x10 --max-instructions 10';
-  expect((await mipsbox(flags.split(' '), { cwd })).status).toBe(0);
-});
+test.each(['-sparc -M leon3_generic', ''])(
+  'given a LEON3 kernel and a ROM, qemu-system%s starts in the ROM',
+  async (board) => {
+    const leon = fs.readFileSync(`${ROOT}guests/examples/sparc/bin/ticks.elf`);
+    const cwd = scratch({ leon, rom: Buffer.from('01000000'.repeat(8), 'hex') });
+    const flags = `qemu-system${board} -kernel leon -bios rom --until 0x10 --max-instructions 10`;
+    expect((await mipsbox(flags.split(' '), { cwd })).status).toBe(0);
+  },
+);
 
 describe.skipIf(process.platform === 'win32')('-daemonize', () => {
   test('returns, and lets go of its streams, once the ports are open', async () => {

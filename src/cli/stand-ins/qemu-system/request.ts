@@ -1,11 +1,15 @@
 // From QEMU's flags to a spec, and to what is done around its run.
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { join } from 'node:path';
 import type { TraceKind } from '../../../debug/trace-kinds.js';
+import { isElf } from '../../../formats/elf.js';
+import { isaOfElf } from '../../../isa/index.js';
 import { CPU_NAMES } from '../../../isa/mips/privileged/models.js';
 import { InputError } from '../../../machine/errors.js';
 import { printable } from '../../../machine/text.js';
 import type { Properties } from '../../../network/properties.js';
+import { firstBytes } from '../../../node/files.js';
 import type { Options, Spec } from '../../../session/spec.js';
 import { driverOf, type Flag, type Given } from './flags.js';
 import { CARD_DEVICES, networksOf } from './networks.js';
@@ -155,14 +159,25 @@ function memoryOf(given: Given): number {
  * Given both a kernel and a ROM, each of QEMU's boards has its own way: the LEON3 starts in the ROM, the Malta leaves
  * the ROM out, and the others load it but start at the kernel. A flash's file takes the place of -bios.
  */
-function filesOf(given: Given, board = 'malta'): Options {
+function filesOf(given: Given, board: string | undefined): Options {
   const [kernel, bios] = [given.last('kernel'), given.last('bios')];
   const files = { kernel, initrd: given.last('initrd'), append: given.last('append') };
-  if (bios === undefined || (kernel !== undefined && board === 'malta') || disksOf(given).flash !== undefined)
-    return files;
+  if (bios === undefined || disksOf(given).flash !== undefined) return files;
   const rom = [bios, ...given.all('L').map((folder) => join(folder, bios))].find(existsSync) ?? bios;
-  return { ...files, rom, swappedRom: true, skipsRom: (kernel !== undefined && board !== 'leon3') || undefined };
+  if (kernel === undefined) return { ...files, rom, swappedRom: true };
+  board ??= usualBoardFor(kernel);
+  if (board === 'malta' || isEmpty(rom)) return files;
+  return { ...files, rom, swappedRom: true, skipsRom: board !== 'leon3' || undefined };
 }
+
+function usualBoardFor(kernel: string): string {
+  const start = { name: kernel, bytes: firstBytes(kernel) };
+  return isElf(start.bytes) && isaOfElf(start).name === 'sparc' ? 'leon3' : 'malta';
+}
+
+/** Older QEMUs insisted on a ROM even for a kernel, so scripts give /dev/null. */
+const isEmpty = (path: string): boolean =>
+  path === devNull || (existsSync(path) && statSync(path).isFile() && statSync(path).size === 0);
 
 function timeOf(given: Given): Options {
   const rtc = given.merged('rtc');
