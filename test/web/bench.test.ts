@@ -160,11 +160,25 @@ describe("the editor's help", () => {
     expect(`${comment.sign} a`).toMatch(new RegExp(`^(?:${comment.pattern})`));
   });
 
-  test.each(['mars', 'winmips64', 'edumips64', 'dlxsim', 'sparc', 'tda1819'])('explains all of %s', (dialect) => {
-    const { instructions, summaries } = languageOf(dialect);
-    const isExplained = (name) => summaries[name] ?? /←|go to/.test(instructions[name][0].meaning);
-    expect(Object.keys(instructions).filter((name) => !isExplained(name))).toEqual([]);
-    expect(Object.values(summaries).join()).not.toContain('undefined');
+  test.each(['mars', 'winmips64', 'edumips64', 'dlxsim', 'dasit', 'sparc', 'tda1819'])(
+    'explains all of %s',
+    (dialect) => {
+      const { instructions, summaries } = languageOf(dialect);
+      const isExplained = (name) => summaries[name] ?? /←|go to/.test(instructions[name][0].meaning);
+      expect(Object.keys(instructions).filter((name) => !isExplained(name))).toEqual([]);
+      expect(Object.values(summaries).join()).not.toContain('undefined');
+    },
+  );
+
+  test("puts each of DASIT's vector instructions in words", () => {
+    const { instructions, summaries } = languageOf('dasit');
+    expect(Object.keys(instructions).filter((name) => /^(l|st|m.)?v/.test(name) && !summaries[name])).toEqual([]);
+    expect(summaries).toMatchObject({
+      vsubshs: 'Subtract vectors of signed halfwords, saturating',
+      vaddhum: summaries.vadduhm,
+      vpkswus: 'Pack the signed words of two vectors into unsigned halfwords, saturating',
+      vmuleub: 'Multiply the even-numbered unsigned bytes, giving halfwords',
+    });
   });
 
   test('has a line for the statement at the cursor', () => {

@@ -1,5 +1,6 @@
 // The mnemonics of DLX, in words.
 import { RELATIONS, VERBS, when, type Glossary } from '../glossary.js';
+import { VECTOR } from './dasit/glossary.js';
 
 const FORMATS: Record<string, string> = { f: 'single', d: 'double', i: 'integer' };
 const SIZES: Record<string, string> = { b: 'byte', h: 'halfword', w: 'word', f: 'single', d: 'double' };
@@ -37,8 +38,16 @@ const SCALAR: Glossary = [
   [/nop/, 'Do nothing'],
 ];
 
+// prettier-ignore
+const DASIT: Glossary = [
+  [/trap/, `With a label, go there, and keep the return address in iar\nWith a number: ${TRAPS}`],
+  [/cvt(.)2(.)/, (from, to) => `Convert from ${FORMATS[from]} to ${FORMATS[to]}`],
+  ...VECTOR,
+];
+
 /** DLXOS's traps go to its own kernel. */
 export const glossaryOf = (dialect: string): Glossary => [
+  ...(dialect === 'dasit' ? DASIT : []),
   [/trap/, dialect.startsWith('dlxos') ? 'Make a system call; from 0x2000, the board answers it' : TRAPS],
   ...SCALAR,
 ];
