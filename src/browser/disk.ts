@@ -13,10 +13,10 @@ export function diskOfImage(image: NamedFile): Disk {
   if (bytes.length === 0) throw refuse(image, 'is empty');
   const file: Disk = {
     size: Math.ceil(bytes.length / SECTOR_SIZE) * SECTOR_SIZE,
-    read(offset, length) {
-      const data = new Uint8Array(length);
-      data.set(bytes.subarray(offset, offset + length));
-      return data;
+    read(offset, length, into = new Uint8Array(length)) {
+      const held = bytes.subarray(offset, offset + length);
+      into.set(held);
+      return into.fill(0, held.length);
     },
     write() {
       throw new Error('an image in memory was written to');

@@ -3,6 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { diskOfImage } from '../../src/browser/disk.js';
 import { Qcow2Disk } from '../../src/formats/qcow2/disk.js';
 import { readHeader } from '../../src/formats/qcow2/header.js';
 import { InputError } from '../../src/machine/errors.js';
@@ -231,4 +232,13 @@ describe('a backing file', () => {
     expect(() => disk.write(0, fs.readFileSync(join(cwd, 'image')))).toThrow('cannot write a qcow2 header');
     disk.close();
   });
+});
+
+test.each(['raw', 'qcow2', 'qcow2 -c'])('a page reads all of an image that is %s', (format) => {
+  const cwd = scratch({ raw: RAW });
+  sh(cwd, `qemu-img convert -O ${format} raw image`);
+  const disk = diskOfImage({ name: 'image', bytes: fs.readFileSync(join(cwd, 'image')) });
+  const room = new Uint8Array(SIZE).fill(0xff);
+  disk.read(0, SIZE, room);
+  expect([Buffer.compare(disk.read(0, SIZE), RAW), Buffer.compare(room, RAW)]).toEqual([0, 0]);
 });
