@@ -177,7 +177,9 @@ class Attempt {
   private async converse(): Promise<{ stop: Stop; faults: string[]; instructions: number }> {
     const { given, dialogue } = this;
     const { machine, cpu } = this.session.system;
-    const mustEnd = given.dialogue.length === 0 || given.expected !== undefined || given.status !== undefined;
+    const wanted = given.state?.wanted ?? [];
+    const checksEnd = given.expected !== undefined || given.status !== undefined || wanted.length > 0;
+    const mustEnd = given.dialogue.length === 0 || checksEnd;
     const holdings = new Holdings(this.session.system);
     holdings.set(given.state?.given ?? []);
     let stop = PAUSED;
@@ -189,7 +191,7 @@ class Attempt {
       stop = await this.run();
     }
     // What a program holds when it is cut short says nothing.
-    const faults = stop.reason === 'limit' ? [] : holdings.check(given.state?.wanted ?? []);
+    const faults = stop.reason === 'limit' ? [] : holdings.check(wanted);
     return { stop, faults, instructions: cpu.instructions };
   }
 

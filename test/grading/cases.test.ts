@@ -177,3 +177,11 @@ test('no case sees what the one before left in memory, registers, the heap or th
     Object.assign(files, { [`cases/${n}.in`]: `${n}\n9\n`, [`cases/${n}.expected`]: `10${n}` });
   expect(Object.values(await outcomes(files))).toEqual(['ok', 'ok', 'ok']);
 });
+
+test('after a dialogue, what the program must leave is checked at its end', async () => {
+  const results = await outcomes({
+    'cases/1.case': 'wait ?\ntype 21\nexpect s0 42',
+    'class/a.s': 'main: li $a0, 63\nli $v0, 11\nsyscall\nli $v0, 5\nsyscall\nadd $s0, $v0, $v0\nli $v0, 10\nsyscall',
+  });
+  expect(Object.values(results)).toEqual(['ok']);
+});
