@@ -254,6 +254,21 @@ describe.skipIf(process.platform === 'win32')('-daemonize', () => {
   });
 });
 
+test.each([
+  ['-drive file=disk', []],
+  ['-drive file=disk,if=virtio', []],
+  ['-drive file=flash,if=pflash', []],
+  ['-virtfs local,path=share,mount_tag=mine,security_model=none', ['--share', 'share']],
+])('a snapshot that was made with %s is restored', async (flags, grants) => {
+  const cwd = scratch({ ...KERNELS, disk: Buffer.alloc(4096), flash: Buffer.alloc(4 << 20), 'share/note': '' });
+  const saved = await qemu(`-no-reboot -kernel both ${flags} --max-instructions 1 --save snapshot`, cwd).finished;
+  expect(saved).toMatchObject({ status: 124, stdout: '' });
+  expect(await mipsbox(['boot', '--restore', 'snapshot', ...grants], { cwd })).toMatchObject({
+    status: 0,
+    stdout: 'one',
+  });
+});
+
 test('a replay tells the kernel the name that it had, wherever the recording has moved', async () => {
   // It prints argv[0].
   const kernel = tinyKernel(`${COM1}lw $s1, 0($a1)

@@ -67,6 +67,13 @@ export class Container {
     this.packedArrays = body.subarray(end);
   }
 
+  /** One field of the outline that holds no arrays. What had no value in it is left out, as JSON would leave it. */
+  plain(name: string): unknown {
+    const unmarked = (_: string, value: unknown): unknown =>
+      isFields(value) && value.$ === 'undefined' ? undefined : value;
+    return unlessDamaged(() => JSON.parse(JSON.stringify(this.outline[name], unmarked) ?? 'null') ?? undefined);
+  }
+
   /** The whole tree. Its arrays may come to `limit` bytes. */
   decode(limit: number): unknown {
     const arrays = unlessDamaged(() => this.codec.inflate(this.packedArrays, limit));

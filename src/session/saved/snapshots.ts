@@ -32,7 +32,7 @@ export interface SnapshotFile {
 export function openSnapshot({ name, bytes }: NamedFile, codec: Codec): SnapshotFile {
   const container = concerning(name, () => new Container(bytes, codec));
   return {
-    fields: container.outline,
+    fields: { ...container.outline, origin: concerning(name, () => container.plain('origin')) },
     applyTo: (system) => concerning(name, () => apply(system, container, name, codec)),
   };
 }
