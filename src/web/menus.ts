@@ -58,7 +58,8 @@ function fileMenu(workbench: Workbench): MenuSections {
     { text: 'New program', act: () => workbench.attempt(() => workbench.open(newProgram())) },
     { text: 'Open files…', aside: 'or drop them here', act: () => chooseFiles(openFiles) },
     draft && { text: 'Download this file', act: () => downloadFile(editor) },
-    isSite && draft && { text: 'Share as a link…', act: () => share(linkTo(draft.program)) },
+    isSite &&
+      draft && { text: 'Share as a link…', act: () => workbench.attempt(async () => share(linkTo(draft.program))) },
     booted && { text: 'Start with arguments…', act: () => askArguments(booted.settings.args) },
     { text: 'Boot the mini OS', act: () => workbench.attempt(() => workbench.boot([], true)) },
   ];

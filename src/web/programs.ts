@@ -3,6 +3,7 @@ import { deflateSync } from 'fflate';
 import { PORTABLE_CODEC } from '../browser/codec.js';
 import type { ProgramChoice } from '../inspector/protocol.js';
 import { toBase64, utf8 } from '../machine/bytes.js';
+import { describeSize } from '../machine/text.js';
 import { Refusal } from './remote.js';
 import { recall, remember, rememberedKeys } from './storage.js';
 
@@ -24,14 +25,14 @@ export interface Kept {
 
 const KEY = 'program:';
 const LARGEST_LINK_BYTES = 4 << 20;
-const MOST_FILES = 64;
+const MOST_LINKED_FILES = 64;
 
 /** A link may come from anybody. */
 function checked(value: unknown): Program | undefined {
   const { files, data = [], main, dialect, delaySlots, args, fullMemory } = (value ?? {}) as Partial<Program>;
   const isFile = (file: unknown): boolean =>
     Array.isArray(file) && typeof file[0] === 'string' && typeof file[1] === 'string';
-  if (!Array.isArray(files) || !Array.isArray(data) || files.length + data.length > MOST_FILES) return undefined;
+  if (!Array.isArray(files) || !Array.isArray(data)) return undefined;
   if (![...files, ...data].every(isFile)) return undefined;
   if (!files.some(([name]) => name === main)) return undefined;
   const text = (given: unknown): string | undefined => (typeof given === 'string' ? given : undefined);
@@ -63,9 +64,16 @@ export const keep = (id: string, program: Program): boolean => remember(KEY + id
 
 export const forget = (id: string): boolean => remember(KEY + id, undefined);
 
+const fitsInLink = ({ files, data = [] }: Program): boolean => files.length + data.length <= MOST_LINKED_FILES;
+
 /** The program is in the fragment, which a browser never sends to the site. */
 export function linkTo(program: Program): string {
-  const packed = toBase64(deflateSync(utf8(JSON.stringify(program)), { level: 9 }));
+  const json = utf8(JSON.stringify(program));
+  if (!fitsInLink(program) || json.length > LARGEST_LINK_BYTES)
+    throw new Refusal(
+      `A link can carry ${MOST_LINKED_FILES} files and ${describeSize(LARGEST_LINK_BYTES)} at most. Download the files instead.`,
+    );
+  const packed = toBase64(deflateSync(json, { level: 9 }));
   return `${location.origin}${location.pathname}#program=${packed.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '')}`;
 }
 
@@ -73,7 +81,7 @@ export function programInLink(packed: string): Program {
   try {
     const bytes = Uint8Array.from(atob(packed.replaceAll('-', '+').replaceAll('_', '/')), (byte) => byte.charCodeAt(0));
     const program = checked(JSON.parse(new TextDecoder().decode(PORTABLE_CODEC.inflate(bytes, LARGEST_LINK_BYTES))));
-    if (program) return program;
+    if (program && fitsInLink(program)) return program;
   } catch {
     // It is refused below.
   }
