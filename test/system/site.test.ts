@@ -116,6 +116,7 @@ test('dropped files boot, and C is debugged by its lines; a flood can be paused'
   await page.getByRole('img', { name: /Kernel: 100\.0%/ }).waitFor();
 
   await drop({ 'flood.s': readFileSync(floodProgram()) });
+  await page.waitForURL(/#kept=/);
   await shows(STATUS, /^Paused at/);
   await press('Run');
   await shows(SCREEN, 'endless');
