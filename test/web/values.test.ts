@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { BrowserHost } from '../../src/browser/host.js';
 import { RunControl } from '../../src/debug/control.js';
 import { setValue } from '../../src/inspector/edits.js';
+import { filesPanel } from '../../src/inspector/panels/files.js';
 import { PANELS } from '../../src/inspector/panels/index.js';
 import { stageMarks } from '../../src/inspector/panels/pipeline.js';
 import { Session } from '../../src/session/session.js';
@@ -87,4 +88,9 @@ test("the source's lines are marked with their stages, and the counts agree", as
   for (let cycle = 0; cycle < 4; cycle++) await panels.pipeline.act('next');
   expect(marks()).toEqual(['1 MEM', '2 ID!', '3 IF']);
   expect(rows('counts').map(texts)).toContainEqual(['RAW', '1', '100.00%']);
+});
+
+test("a long file's preview is not cut within a character", () => {
+  const [panel] = filesPanel(undefined, { files: new Map([['a.txt', Buffer.from(`x${'é'.repeat(5000)}`)]]) });
+  expect(panel.draw('a.txt')[1].rows[0].cells[1]).toMatch(/^xé+$/);
 });

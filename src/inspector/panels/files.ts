@@ -37,7 +37,10 @@ export function filesPanel(_control: RunControl, { files }: PanelContext): Panel
 }
 
 function preview(name: string, bytes: Uint8Array): Block {
-  const start = bytes.subarray(0, PREVIEW_BYTES);
+  // A character that was cut short would make all the UTF-8 before it look like a code page.
+  let end = PREVIEW_BYTES;
+  while (end > PREVIEW_BYTES - 3 && (bytes[end] & 0xc0) === 0x80) end--;
+  const start = bytes.subarray(0, end);
   if (start.includes(0)) return note(`${printable(name)} is not text. Download it to see it.`);
   const lines = decodeText(start).text.split(/\r?\n/);
   const rows = lines.map((line, n): Row => ({
