@@ -81,14 +81,23 @@ test('-g waits for gdb, which follows a program into its libraries', async () =>
   expect(await emulator.finished).toMatchObject({ status: 7 });
 });
 
-test("the calls that QEMU lacks or leaves to the host's settings give Linux's answers", async () => {
-  expect(await mipsbox(['run', '--clock', 'virtual', compile('mips', 'answers.c', '-static')])).toMatchObject({
+test.each([
+  ['answers.c', 'mips'],
+  ['edges.c', 'mips'],
+  ['edges.c', 'mipsel'],
+])("%s gets Linux's answers on %s", async (source, architecture) => {
+  expect(await mipsbox(['run', '--clock', 'virtual', compile(architecture, source, '-static')])).toMatchObject({
     stdout: 'all are right\n',
     stderr: '',
   });
 });
 
 describe('the host', () => {
+  test('shares sockets with a program, and judges it by the ids that it has taken', async () => {
+    const result = await mipsbox(['qemu-user', compile('mipsel', 'beside-host.c')], { cwd: scratch() });
+    expect(result).toMatchObject({ stdout: 'all are right\n', stderr: '' });
+  });
+
   test('starts its own programs for qemu-user, and never for run', async () => {
     expect((await mipsbox(['qemu-user', host(), 'start'])).stdout).toMatch(/= 4 \n.*= 3 \n.*"piped\n"/);
     const sandboxed = await mipsbox(['run', '--dir', '/bin', '--dir', '/usr/bin', host(), 'start']);

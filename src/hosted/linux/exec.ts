@@ -8,6 +8,7 @@ import { FileType, identityOf, typeOf } from '../host-files.js';
 import { decodeName, encodeName } from '../names.js';
 import { baseName, childPath } from '../namespace.js';
 import { NO_RETURN, type Outcome } from './call.js';
+import { checkAccess } from './files/access.js';
 import { folderAt, AT_FDCWD } from './files/paths.js';
 import { die, leaveMemory } from './family.js';
 import { locate, pathOfFile } from './files/special.js';
@@ -52,7 +53,7 @@ function openCandidate(process: Process, path: string, mode: number): Candidate 
     if (!status && isFirst)
       return { path: options.path, object: objects.create(options.program.bytes.length, { image: 0 }) };
     if (!status || typeOf(status) !== FileType.regular) fail(status ? 'EACCES' : 'ENOENT');
-    fileSystem.checkAccess(place, mode, true);
+    checkAccess(process, place, mode);
     file = files.open(place, { read: true });
   } else {
     if (description?.kind !== 'file' && description?.kind !== 'path') return fail('EACCES');

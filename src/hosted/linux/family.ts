@@ -52,6 +52,7 @@ export function leaveMemory(process: Process): void {
     leaveThread(process, thread);
     thread.clearOnExit = thread.robustList = 0;
   }
+  state.size = Math.max(state.size, process.space.used);
   kernel.spaces.release(state.space);
   state.space = 0;
   if (state.holdsParent) kernel.scheduler.wakePollers(Channel.children);

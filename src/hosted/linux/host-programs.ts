@@ -11,7 +11,9 @@ import { workingPath } from './files/special.js';
 import { retrying } from './files/waiting.js';
 import type { Kernel } from './kernel.js';
 import type { Strings } from './loader.js';
-import type { Launch } from './outside.js';
+import { LentSocket } from './net/lent-sockets.js';
+import { SocketType } from './net/sockets.js';
+import type { HostProgram, Launch } from './outside.js';
 import type { Process } from './process.js';
 import { MAX_HOST_PROGRAMS } from './resources.js';
 import { Signal, signalNamed } from './signal-numbers.js';
@@ -55,10 +57,24 @@ function lend({ kernel, files }: Process, description: Description, closers: (()
     }
     case 'stream':
       return description.stream;
-    case 'socket':
-      return kernel.sockets.canLend(description.socket) ? 'socket' : undefined;
+    case 'socket': {
+      const { type, phase } = kernel.sockets.get(description.socket);
+      return type === SocketType.stream && phase === 'connected' ? 'socket' : undefined;
+    }
     default:
       return undefined;
+  }
+}
+
+function lendSockets(process: Process, passed: (Description | undefined)[], { sockets }: HostProgram): void {
+  const inherited = process.kernel.find(process.state.parent)?.descriptors;
+  for (const description of new Set(passed)) {
+    const numbers = passed.flatMap((one, fd) => (one === description && sockets[fd] ? fd : []));
+    if (description?.kind !== 'socket' || numbers.length === 0) continue;
+    // One that it has under a number of its own was put there for it. Others it may only have been left with.
+    const isForIt = numbers.some((fd) => !inherited?.isOpen(fd) || inherited.get(fd) !== description);
+    const connections = numbers.map((fd) => sockets[fd]!);
+    process.kernel.lentSockets.add(new LentSocket(process, description, connections, isForIt));
   }
 }
 
@@ -88,10 +104,7 @@ export function startHostProgram(process: Process, path: string, strings: String
     });
     kernel.hostPrograms.set(id, { program, ptys: [...ptys.values()] });
     ptys.clear();
-    program.sockets.forEach((connection, fd) => {
-      const description = passed[fd];
-      if (connection && description?.kind === 'socket') kernel.sockets.lend(description.socket, connection);
-    });
+    lendSockets(process, passed, program);
   } finally {
     for (const close of closers) close();
     for (const pty of ptys.values()) pty.close();

@@ -21,6 +21,26 @@ export interface Credentials {
   user: Ids;
   group: Ids;
   groups: readonly number[];
+  /** Whom files are used as, if `setfsuid` or `setfsgid` has made that other than the effective ids. */
+  files?: Owner;
+}
+
+export type Owner = readonly [user: number, group: number];
+
+export const realIds = ({ user, group }: Credentials): Owner => [user[0], group[0]];
+export const effectiveIds = ({ user, group }: Credentials): Owner => [user[1], group[1]];
+export const fileIds = (credentials: Credentials): Owner => credentials.files ?? effectiveIds(credentials);
+
+/** Whether the bits of a mode give all that is `wanted`, as bits of `May`. Root has everything. */
+export function isAllowed(
+  credentials: Credentials,
+  owner: Owner,
+  mode: number,
+  wanted: number,
+  [user, group] = effectiveIds(credentials),
+): boolean {
+  const shift = user === owner[0] ? 6 : group === owner[1] || credentials.groups.includes(owner[1]) ? 3 : 0;
+  return user === 0 || !(wanted & ~(mode >> shift));
 }
 
 export const USUAL_CREDENTIALS: Credentials = {

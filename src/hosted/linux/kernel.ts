@@ -28,6 +28,7 @@ import type { Image } from './loader.js';
 import { USER_END } from './memory/layout.js';
 import { MemoryObjects } from './memory/objects.js';
 import { Spaces } from './memory/spaces.js';
+import type { LentSocket } from './net/lent-sockets.js';
 import { Sockets } from './net/sockets.js';
 import { socketOperations } from './net/transfer.js';
 import type { HostProgram, Outside } from './outside.js';
@@ -88,6 +89,7 @@ export class Kernel implements Part {
   readonly ending = new Ending(this);
   /** The processes that have become programs of the host's, with how those ended. */
   readonly hostPrograms = new Map<number, { program: HostProgram; ptys: LentPty[]; ending?: number | string }>();
+  readonly lentSockets = new Set<LentSocket>();
   private readonly deadline: Deadline;
   private readonly views = new Map<number, Process>();
   private readonly unsupportedCalls = new Map<string, number>();
@@ -195,6 +197,7 @@ export class Kernel implements Part {
     for (;;) {
       if (state.result) this.ending.review();
       if (state.ended) return;
+      for (const socket of this.lentSockets) socket.relay();
       this.asyncIo.review();
       if (!scheduler.choose()) return this.idle();
       const thread = scheduler.current;

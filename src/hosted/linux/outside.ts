@@ -97,6 +97,15 @@ export interface HostProgram {
   kill(signal: string, wholeGroup: boolean): void;
 }
 
+/** What anybody may know of one of the host's processes. */
+export interface HostProcess {
+  group: number;
+  session: number;
+  nice: number;
+  policy: number;
+  priority: number;
+}
+
 export interface Outside {
   readonly files: FileSystem;
   readonly network: Network;
@@ -104,7 +113,7 @@ export interface Outside {
   /** Those that the guest starts with, by their numbers in `Resource`. */
   readonly limits: Readonly<Record<number, Limit>>;
   readonly credentials: Credentials;
-  readonly names: { node: string; release: string };
+  readonly names: { node: string; release: string; version: string };
   readonly inherited: readonly Inherited[];
   /** An absolute path is looked for below this folder first. */
   usePrefix(folder: string | undefined): void;
@@ -122,6 +131,7 @@ export interface Outside {
   configureTerminal(stream: HostStream, settings: Settings): void;
   /** `onEnd` gets the exit status, or the name of a signal. */
   start(launch: Launch, onEnd: (ending: number | string) => void): HostProgram;
+  inspect(pid: number): HostProcess;
   /** Signals one of the host's own processes, or only asks after it. */
   kill(pid: number, signal: string | undefined): void;
   /** Stops the emulator by a signal, and returns once that has been continued. */

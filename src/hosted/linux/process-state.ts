@@ -40,6 +40,9 @@ export interface ProcessState extends Heritage {
   /** In nanoseconds: that of its threads, living or not, and that of the children that it has waited for. */
   cpuTime: number;
   childrenTime: number;
+  /** In bytes: the most that its programs had mapped as they ended, and the most of any of those children. */
+  size: number;
+  childrenSize: number;
   /** Once it has ended: the status that `wait` gives. */
   status: number | false;
   /** Likewise, for a stop or a continuation that has not been waited for. */
@@ -58,7 +61,16 @@ export function newProcess(heritage: Heritage, parent: number, space: number): P
     ...{ group, session, path, auxv, workingFolder, folder, umask, nice, credentials },
     ...{ pty: heritage.pty ?? 0, settings: heritage.settings ?? {}, limits: [...heritage.limits] },
     ...{ parent, space, table: [], signals: { actions: {}, pending: [] }, timers: usualTimers() },
-    ...{ exitSignal: 0, orphanSignal: 0, cpuTime: 0, childrenTime: 0, status: false, news: false },
+    ...{
+      exitSignal: 0,
+      orphanSignal: 0,
+      cpuTime: 0,
+      childrenTime: 0,
+      size: 0,
+      childrenSize: 0,
+      status: false,
+      news: false,
+    },
     ...{ isStopped: false, hasExecuted: false, holdsParent: false, isReaper: false },
   };
 }

@@ -1,7 +1,7 @@
 /** The numbers of the resource limits that have an effect here. MIPS orders them in its own way. */
 // prettier-ignore
 export const Resource = {
-  time: 0, fileSize: 1, stack: 3, core: 4, files: 5, addresses: 6, processes: 8, signals: 11,
+  time: 0, fileSize: 1, stack: 3, core: 4, files: 5, addresses: 6, processes: 8, locked: 9, signals: 11,
 } as const;
 
 const RESOURCE_COUNT = 16;

@@ -1,7 +1,7 @@
 import { CallError, fail, unlessFailing } from '../errno.js';
 import { die, resume, stop } from './family.js';
 import type { Process } from './process.js';
-import { MAX_QUEUED } from './resources.js';
+import { MAX_QUEUED, Resource } from './resources.js';
 import type { Thread } from './scheduler.js';
 import { ActionFlag, enterHandler, SIG_DFL, SIG_IGN, type Action } from './signal-frame.js';
 import { Cause, FIRST_REAL_TIME, isIgnoredByDefault, Signal, signalName, stopsByDefault } from './signal-numbers.js';
@@ -68,7 +68,8 @@ export class Signals {
 
     const { pending } = thread ?? this.state;
     if (signal < FIRST_REAL_TIME && pending.some((other) => other.signal === signal)) return;
-    if (signal >= FIRST_REAL_TIME && pending.length >= MAX_QUEUED) fail('EAGAIN');
+    const limit = info.code === Cause.SI_USER ? MAX_QUEUED : process.state.limits[Resource.signals][0];
+    if (signal >= FIRST_REAL_TIME && pending.length >= Math.min(limit, MAX_QUEUED)) fail('EAGAIN');
     // A blocked signal is kept even while it is ignored, since its action may change before it is unblocked.
     const isBlocked = (): boolean =>
       (thread ? [thread] : process.threads).some(({ blocked }) => blocked.includes(signal));

@@ -30,7 +30,7 @@ export function readClock({ machine, scheduler, kernel, state }: Process, id: nu
   }
   scheduler.charge();
   if (id === ClockId.thread) return { epoch: 0, time: scheduler.current.cpuTime };
-  if (id > 0 && id !== ClockId.process) fail('EINVAL');
+  if (id > 0 ? id !== ClockId.process : (id & 3) === 3) fail('EINVAL');
   // A negative id is a CPU clock: the complement of a thread's or process's id, above a bit that says which.
   const ownerId = id < 0 ? ~(id >> 3) : 0;
   const ofThread = id < 0 && id & 4;

@@ -2,7 +2,7 @@ import type { Deadline } from '../../machine/clock.js';
 import { fail } from '../errno.js';
 import type { Kernel } from './kernel.js';
 import type { Process } from './process.js';
-import { MAX_QUEUED, Resource } from './resources.js';
+import { Resource } from './resources.js';
 import { Cause, fromKernel, Signal } from './signal-numbers.js';
 import { ClockId, isCpuClock, SECOND } from './time.js';
 
@@ -164,7 +164,6 @@ export class Timers {
     const queued = pending.find(({ code, fields }) => code === Cause.SI_TIMER && fields[0] === id);
     timer.overruns = Math.min(queued ? timer.overruns + missed + 1 : missed, 0x7fff_ffff);
     if (queued) queued.fields[1] = timer.overruns;
-    else if (pending.length < MAX_QUEUED)
-      signals.send({ signal, code: Cause.SI_TIMER, fields: [id, missed, value] }, thread);
+    else signals.sendIfRoom({ signal, code: Cause.SI_TIMER, fields: [id, missed, value] }, thread);
   }
 }

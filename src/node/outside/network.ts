@@ -36,7 +36,11 @@ export function connectionOf(socket: Socket): HostConnection {
       return socket.writableLength;
     },
     attach({ data, end, drain }) {
-      socket.on('data', data).on('drain', drain).on('end', end);
+      // Node never reads from a child's stdin, so that is only seen to close.
+      socket
+        .on('data', data)
+        .on('drain', drain)
+        .on(socket.readable ? 'end' : 'close', () => end());
       socket.on('error', (error) => end(errnoOf(error)));
     },
     write: (data) => void socket.write(data),

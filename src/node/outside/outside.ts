@@ -2,13 +2,21 @@
 import /* defer */ * as childProcess from 'node:child_process';
 import * as fs from 'node:fs';
 import type { Socket } from 'node:net';
-import { constants, getPriority, hostname, release, tmpdir } from 'node:os';
+import { constants, getPriority, hostname, release, tmpdir, version } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fail, unlessFailing } from '../../hosted/errno.js';
 import type { OpenOptions } from '../../hosted/host-files.js';
 import type { Settings } from '../../hosted/linux/files/termios.js';
-import { USUAL_CREDENTIALS, type Credentials } from '../../hosted/linux/identity.js';
-import type { HostProgram, HostStream, Inherited, Launch, Network, Outside } from '../../hosted/linux/outside.js';
+import { fileIds, USUAL_CREDENTIALS, type Credentials } from '../../hosted/linux/identity.js';
+import type {
+  HostProcess,
+  HostProgram,
+  HostStream,
+  Inherited,
+  Launch,
+  Network,
+  Outside,
+} from '../../hosted/linux/outside.js';
 import { Resource, USUAL_STACK, type Limit } from '../../hosted/linux/resources.js';
 import { decodeName } from '../../hosted/names.js';
 import { attempt, hasProc } from '../host-file.js';
@@ -75,7 +83,11 @@ export class NodeOutside implements Outside {
   readonly identity: Outside['identity'];
   readonly credentials = ownCredentials();
   readonly limits = ownLimits();
-  readonly names = { node: hostname(), release: process.platform === 'linux' ? release() : '6.1.0' };
+  readonly names = {
+    node: hostname(),
+    release: process.platform === 'linux' ? release() : '6.1.0',
+    version: version(),
+  };
   readonly inherited: Inherited[];
   private acting: Credentials | undefined = this.credentials;
   private groups = this.credentials.groups;
@@ -84,22 +96,23 @@ export class NodeOutside implements Outside {
   /** Make it before any file is opened. Without `takesStreams`, the standard streams are left to the console. */
   constructor(takesStreams: boolean) {
     this.inherited = [...(takesStreams ? [0, 1, 2] : []), ...inheritedDescriptors()].flatMap(inherit);
-    const stat = hasProc ? fs.readFileSync('/proc/self/stat', 'latin1') : '';
-    const [, , group = process.pid, session = process.pid] = stat
-      .slice(stat.lastIndexOf(')') + 2)
-      .split(' ')
-      .map(Number);
+    const { group, session } = this.inspect(process.pid);
     const umask = process.umask(0o077);
     process.umask(umask);
-    // In a container, the leader of either may be out of sight.
-    this.identity = {
-      pid: process.pid,
-      parent: process.ppid,
-      group: group || process.pid,
-      session: session || process.pid,
-      umask,
-      nice: getPriority(),
-    };
+    const { pid, ppid: parent } = process;
+    // In a container the group's leader may be out of sight, which Linux gives as 0.
+    this.identity = { pid, parent, group: group || pid, session, umask, nice: getPriority() };
+  }
+
+  inspect(pid: number): HostProcess {
+    if (!hasProc)
+      return pid === process.pid ? { group: pid, session: pid, nice: 0, policy: 0, priority: 0 } : fail('EPERM');
+    const path = `/proc/${pid === process.pid ? 'self' : pid}/stat`;
+    const stat = unlessFailing(() => attempt(() => fs.readFileSync(path, 'latin1'))) ?? fail('ESRCH');
+    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    // As proc(5) numbers them. The third follows the name.
+    const [group, session, nice, priority, policy] = [5, 6, 19, 40, 41].map((number) => Number(fields[number - 3]));
+    return { group, session, nice, policy, priority };
   }
 
   get network(): Network {
@@ -139,6 +152,7 @@ export class NodeOutside implements Outside {
     this.files.open(this.unprefixed(path), { write: true, create: true, exclusive: true, mode: 0 }).close();
     this.files.unlink(path);
     if (!runTool('mkfifo', ['-m', (mode & 0o777).toString(8), '--', forOthers(String(plain(path)))])) fail('EPERM');
+    if (mode & ~0o777) this.files.change(this.unprefixed(path), { mode }, true);
   }
 
   makePipes(count: number): [HostStream, HostStream][] {
@@ -220,8 +234,9 @@ export class NodeOutside implements Outside {
       process.seteuid!(0);
       if (credentials.groups !== this.groups) process.setgroups!([...credentials.groups]);
       this.groups = credentials.groups;
-      process.setegid!(credentials.group[1]);
-      process.seteuid!(credentials.user[1]);
+      const [user, group] = fileIds(credentials);
+      process.setegid!(group);
+      process.seteuid!(user);
     });
     this.acting = credentials;
   }

@@ -1,23 +1,12 @@
-/* Calls whose right answers are written here, for an unprivileged user. It passes on the host's own Linux too. */
-#include "show.h"
+/* Calls that QEMU lacks or leaves to the host's settings, for an unprivileged user. */
+#include "expect.h"
 #include <linux/capability.h>
 #include <sched.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/uio.h>
-#include <sys/wait.h>
 #include <sys/xattr.h>
-
-static int failures, status;
-
-/* An error is its number, negated. */
-#define EXPECT(expression, wanted)                                                      \
-    do {                                                                                \
-        long value_ = (long)(expression);                                               \
-        if (value_ == -1) value_ = -errno;                                              \
-        if (value_ != (wanted)) failures++, printf("%s = %ld\n", #expression, value_);  \
-    } while (0)
 
 static void seals(void)
 {
@@ -84,5 +73,5 @@ int main(void)
     seals();
     settings();
     others();
-    if (!failures) puts("all are right");
+    return verdict();
 }

@@ -3,7 +3,7 @@ import { concatenate } from '../../../machine/bytes.js';
 import { fail } from '../../errno.js';
 import type { Process } from '../process.js';
 
-const IOV_MAX = 1024;
+export const IOV_MAX = 1024;
 
 /** The most that one call moves. Vectors may overlap, so a guest's memory is no bound. */
 const MAX_TRANSFER = 0x1000_0000;

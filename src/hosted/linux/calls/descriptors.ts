@@ -1,8 +1,9 @@
 // Making, copying and controlling descriptors.
 import { V1 } from '../../../isa/mips/o32.js';
 import { fail } from '../../errno.js';
+import { FileType, typeOf } from '../../host-files.js';
 import type { Call, Calls, Outcome } from '../call.js';
-import { Open } from '../files/file.js';
+import { canRead, Open } from '../files/file.js';
 import { operationsOf } from '../files/operations.js';
 import { createPipe } from '../files/pipes.js';
 import type { Process } from '../process.js';
@@ -37,9 +38,6 @@ function ioctl(process: Process, fd: number, request: number, argument: number):
       return controlTerminal(process, description, request >>> 0, argument);
   }
 }
-
-/** Advice, which needs only a descriptor of something that can seek. */
-const advise: Call = (process, fd) => (operationsOf(process, process.descriptors.usable(fd)).seek ? 0 : fail('ESPIPE'));
 
 const flush: Call = ({ descriptors, files, kernel }, fd) => {
   const description = descriptors.usable(fd);
@@ -86,12 +84,24 @@ export const descriptorCalls: Calls = {
   fcntl64: fcntl,
   ioctl,
   flock,
-  fadvise64: (process, fd, _, _offset, _offsetSecond, _length, _lengthSecond, advice) =>
-    advice >>> 0 > 5 ? fail('EINVAL') : advise(process, fd),
-  readahead: advise,
+  fadvise64(process, fd, _, _offset, _offsetSecond, lengthFirst, lengthSecond, advice) {
+    if (!operationsOf(process, process.descriptors.usable(fd)).seek) fail('ESPIPE');
+    return advice >>> 0 > 5 || process.memory.join(lengthFirst, lengthSecond) < 0 ? fail('EINVAL') : 0;
+  },
+  readahead(process, fd) {
+    const description = process.descriptors.get(fd);
+    if (!canRead(description)) fail('EBADF');
+    return typeOf(operationsOf(process, description).status()) === FileType.regular ? 0 : fail('EINVAL');
+  },
   fsync: flush,
   fdatasync: flush,
-  sync_file_range: advise,
+  sync_file_range(process, fd, _, offsetFirst, offsetSecond, lengthFirst, lengthSecond, flags) {
+    const { memory } = process;
+    const type = typeOf(operationsOf(process, process.descriptors.usable(fd)).status());
+    if (flags & ~7 || memory.join(offsetFirst, offsetSecond) < 0 || memory.join(lengthFirst, lengthSecond) < 0)
+      fail('EINVAL');
+    return type === FileType.regular || type === FileType.directory ? 0 : fail('ESPIPE');
+  },
   syncfs: ({ descriptors }, fd) => (descriptors.usable(fd), 0),
   sync({ kernel }) {
     kernel.objects.writeBackAll();

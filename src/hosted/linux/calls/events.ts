@@ -1,6 +1,6 @@
 // epoll, and the descriptors that are made to be waited on.
 import { fail } from '../../errno.js';
-import { dueEvents, Epoll, interestsOf, withWatched } from '../files/epoll.js';
+import { depthOf, dueEvents, Epoll, interestsOf, withWatched } from '../files/epoll.js';
 import { catchUp } from '../files/events.js';
 import { Open, type Description } from '../files/file.js';
 import { operationsOf } from '../files/operations.js';
@@ -16,6 +16,7 @@ const Control = { add: 1, remove: 2, change: 3 } as const;
 /** `struct epoll_event` has the events, padding, and two words of the caller's. */
 const EVENT_WORDS = 4;
 const MOST_INTERESTS = 0x2000;
+const DEEPEST_NESTING = 5;
 
 function ofKind<Kind extends Description['kind']>({ descriptors }: Process, fd: number, kind: Kind): Description<Kind> {
   const description = descriptors.usable(fd);
@@ -40,7 +41,7 @@ function epollControl(process: Process, epollFd: number, operation: number, fd: 
   const interest = { fd, description: watched.key, events, data, reported: 0, changes: 0, isSpent: false };
   if (operation === Control.add) {
     if (index >= 0) fail('EEXIST');
-    if (withWatched(process, [watched]).has(epoll)) fail('ELOOP');
+    if (withWatched(process, [watched]).has(epoll) || depthOf(process, watched) >= DEEPEST_NESTING) fail('ELOOP');
     if (interests.length >= MOST_INTERESTS) fail('ENOSPC');
     interests.push(interest);
   } else if (operation === Control.remove || operation === Control.change) {

@@ -11,6 +11,8 @@ const Operation = {
   waitBitset: 9, wakeBitset: 10, lockOnAnyClock: 13,
 } as const;
 
+const WITH_SECOND: number[] = [Operation.requeue, Operation.compareAndRequeue, Operation.wakeAndOperate];
+
 const FUTEX_PRIVATE_FLAG = 0x80;
 const FUTEX_CLOCK_REALTIME = 0x100;
 
@@ -124,6 +126,9 @@ function futex(format: TimeFormat): Call {
     const until = (absoluteOn?: number): number =>
       endOfSleep(process, () => (timeout ? format.deadline(process, timeout, absoluteOn) : Infinity));
     if (address & 3) fail('EINVAL');
+    // A futex that may be shared is known by its page, which must be there.
+    if (!(flags & FUTEX_PRIVATE_FLAG))
+      for (const word of WITH_SECOND.includes(operation) ? [address, second] : [address]) process.memory.word(word);
     switch (operation) {
       case Operation.wait:
         return wait(process, address, value, ~0, until());

@@ -1,6 +1,6 @@
 // Users and groups. Only a process whose effective user is root may become just anybody.
-import { fail } from '../../errno.js';
-import { LAST_CAPABILITY, type Ids } from '../identity.js';
+import { fail, unlessFailing } from '../../errno.js';
+import { fileIds, LAST_CAPABILITY, type Credentials, type Ids } from '../identity.js';
 import type { Process } from '../process.js';
 import type { Calls } from '../call.js';
 import { processNamed } from './processes.js';
@@ -15,8 +15,16 @@ function setIds(process: Process, kind: Kind, wanted: number[]): number {
   const old = state.credentials[kind];
   if (!process.isPrivileged && wanted.some((id) => id !== -1 && !old.includes(id >>> 0))) fail('EPERM');
   const ids = wanted.map((id, which) => (id === -1 ? old[which] : id >>> 0)) as unknown as Ids;
-  const credentials = { ...state.credentials, [kind]: ids };
-  process.kernel.outside?.become(credentials);
+  return become(process, withFileId({ ...state.credentials, [kind]: ids }, kind, ids[1]));
+}
+
+function withFileId(credentials: Credentials, kind: Kind, id: number): Credentials {
+  const [user, group] = fileIds(credentials);
+  return { ...credentials, files: kind === 'user' ? [id, group] : [user, id] };
+}
+
+function become({ kernel, state }: Process, credentials: Credentials): number {
+  kernel.outside?.become(credentials);
   state.credentials = credentials;
   return 0;
 }
@@ -26,7 +34,13 @@ function callsOn(kind: Kind, suffix: string): Calls {
   return {
     [`get${suffix}`]: (process) => idsOf(process)[0],
     [`gete${suffix}`]: (process) => idsOf(process)[1],
-    [`setfs${suffix}`]: (process) => idsOf(process)[1],
+    // It gives the old id, and says nothing of a refusal.
+    [`setfs${suffix}`](process, id) {
+      const { credentials } = process.state;
+      if (id !== -1 && (process.isPrivileged || idsOf(process).includes(id >>> 0)))
+        unlessFailing(() => become(process, withFileId(credentials, kind, id >>> 0)));
+      return fileIds(credentials)[kind === 'user' ? 0 : 1];
+    },
     [`getres${suffix}`](process, real, effective, saved) {
       [real, effective, saved].forEach((address, which) => process.memory.setWords(address, [idsOf(process)[which]]));
       return 0;
@@ -67,6 +81,7 @@ export const identityCalls: Calls = {
   // They cannot be given up one by one.
   capset(process, header, data) {
     const held = capabilitiesOf(process, header);
+    if (![0, process.scheduler.current.id].includes(process.memory.word(header + 4))) fail('EPERM');
     return process.memory.words(data, held.length).every((word, n) => word === held[n]) ? 0 : fail('EPERM');
   },
   ...callsOn('user', 'uid'),
@@ -80,12 +95,7 @@ export const identityCalls: Calls = {
   setgroups(process, size, address) {
     if (!process.isPrivileged) fail('EPERM');
     if (size >>> 0 > MOST_GROUPS) fail('EINVAL');
-    const credentials = {
-      ...process.state.credentials,
-      groups: process.memory.words(address, size).map((id) => id >>> 0),
-    };
-    process.kernel.outside?.become(credentials);
-    process.state.credentials = credentials;
-    return 0;
+    const groups = process.memory.words(address, size).map((id) => id >>> 0);
+    return become(process, { ...process.state.credentials, groups });
   },
 };

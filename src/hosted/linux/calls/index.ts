@@ -9,8 +9,11 @@ import { memoryCalls } from './memory.js';
 import { pathCalls } from './paths.js';
 import { pollCalls } from './poll.js';
 import { processCalls } from './processes.js';
+import { residencyCalls } from './residency.js';
+import { schedulingCalls } from './scheduling.js';
 import { signalCalls } from './signals.js';
 import { socketCalls } from './sockets.js';
+import { splicingCalls } from './splicing.js';
 import { statusCalls } from './status.js';
 import { systemCalls } from './system.js';
 import { threadCalls } from './threads.js';
@@ -21,14 +24,17 @@ import { watchingCalls } from './watching.js';
 /** Every system call that is supported. To add one, give it its name from call-names.ts in one of these. */
 export const CALLS: Calls = {
   ...transferCalls,
+  ...splicingCalls,
   ...descriptorCalls,
   ...pollCalls,
   ...pathCalls,
   ...statusCalls,
   ...attributeCalls,
   ...memoryCalls,
+  ...residencyCalls,
   ...signalCalls,
   ...threadCalls,
+  ...schedulingCalls,
   ...futexCalls,
   ...timeCalls,
   ...systemCalls,
@@ -45,7 +51,7 @@ const LATER_NAMES = new RegExp(`^(${[
   'fork', 'execve(at)?', '(epoll|inotify|pidfd|signalfd|timerfd|memfd|sched_rr|clock_settime).*', '(vm)?splice', 'tee', 'nice',
   'personality', 'get_robust_list', 'set(timeofday|hostname|domainname)', 'chroot', 'u?mount2?', 'stime',
   'pivot_root', 'swap(on|off)', 'reboot', 'acct', 'vhangup', 'syslog', '.*_module', 'unshare', '(cap|ioprio_)[gs]et',
-  'sysmips', 'sig(procmask|pending)', 'process_vm_.*',
+  'sysmips', 'sig(procmask|pending)', 'process_vm_.*', 'kcmp', 'sched_[gs]etattr', 's[gs]etmask',
 ].join('|')})$`);
 
 /** Whether the first release failed a call with ENOSYS, as a replay of one of its recordings must. */

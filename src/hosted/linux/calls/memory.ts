@@ -1,27 +1,26 @@
 // The heap and mappings.
 import { PAGE_SIZE } from '../../../machine/arena.js';
-import { CallError, fail } from '../../errno.js';
+import { CallError, fail, unlessFailing } from '../../errno.js';
 import { FileType, typeOf } from '../../host-files.js';
 import { canRead, canWrite } from '../files/file.js';
 import { operationsOf } from '../files/operations.js';
 import { nameOf } from '../files/special.js';
-import { pageDown, pageUp, Protection, USER_END, USER_START, type Region } from '../memory/layout.js';
+import { pagesFrom, pageUp, Protection, USER_END, USER_START, type Region } from '../memory/layout.js';
 import type { Process } from '../process.js';
 import { Resource } from '../resources.js';
 import { succeed, type Calls } from '../call.js';
+import { lockPages } from './residency.js';
 
-const MapFlag = { shared: 0x1, typeMask: 0xf, fixed: 0x10, anonymous: 0x800, fixedNoReplace: 0x10_0000 } as const;
+// prettier-ignore
+const MapFlag = {
+  shared: 0x1, sharedValidate: 0x3, typeMask: 0xf, fixed: 0x10, anonymous: 0x800, locked: 0x8000,
+  fixedNoReplace: 0x10_0000, known: 0x7c1f_fc1f,
+} as const;
 const RemapFlag = { mayMove: 1, fixed: 2 } as const;
 
 const ALL_ACCESS = Protection.read | Protection.write | Protection.execute;
 const PROT_SEM = 0x10;
 const PROT_GROWSDOWN = 0x100_0000;
-
-/** The pages from an address, which must be on a boundary. */
-function pages(address: number, length: number): [start: number, end: number] {
-  if (address % PAGE_SIZE !== 0) fail('EINVAL');
-  return [address >>> 0, (address >>> 0) + pageUp(length >>> 0)];
-}
 
 /** Fails if RLIMIT_AS leaves no room for this much more. */
 function checkGrowth({ state, space }: Process, size: number): void {
@@ -35,7 +34,7 @@ function place({ space }: Process, address: number, size: number, flags: number)
     const hint = pageUp(address >>> 0);
     return space.isFree(hint, hint + size) ? hint : space.findGap(size);
   }
-  const [start, end] = pages(address, size);
+  const [start, end] = pagesFrom(address, size);
   if (end > USER_END) fail('EINVAL');
   if (start < USER_START) fail('EPERM');
   return flags & MapFlag.fixedNoReplace && !space.isFree(start, end) ? fail('EEXIST') : start;
@@ -54,7 +53,7 @@ function objectOf(
     shared && (!canWrite(description) || (description.kind === 'memory' && objects.isSealed(description.object)));
   if (!canRead(description)) fail('EACCES');
   if (isReadOnly && region.protection & Protection.write) fail(canWrite(description) ? 'EPERM' : 'EACCES');
-  if (description.kind === 'device' && description.name === 'zero') return {};
+  if (description.kind === 'device' && description.name === 'zero') return { isReadOnly };
   const file = operationsOf(process, description);
   const status = file.status();
   if (typeOf(status) !== FileType.regular) fail('ENODEV');
@@ -86,7 +85,9 @@ function mmap(
   offset: number,
 ): number {
   const type = flags & MapFlag.typeMask;
-  if (length === 0 || offset % PAGE_SIZE !== 0 || type === 0 || type > 3) fail('EINVAL');
+  if (!(flags & MapFlag.anonymous)) process.descriptors.usable(fd);
+  if (length === 0 || offset % PAGE_SIZE !== 0 || type === 0 || type > MapFlag.sharedValidate) fail('EINVAL');
+  if (type === MapFlag.sharedValidate && flags & ~MapFlag.known) fail('EOPNOTSUPP');
   const size = pageUp(length >>> 0);
   const start = place(process, address, size, flags);
   const region: Region = { start, end: start + size, protection: protection & ALL_ACCESS, name: '', backing: false };
@@ -107,13 +108,17 @@ function mmap(
   } finally {
     if (object) kernel.objects.release(object);
   }
+  if (flags & MapFlag.locked && unlessFailing(() => lockPages(process, start, start + size)) === undefined) {
+    space.unmap(start, start + size);
+    fail('EAGAIN');
+  }
   if (process.id === kernel.firstId) kernel.libraries.notice(region);
   return start;
 }
 
 function mprotect(process: Process, address: number, length: number, protection: number): number {
   const { space } = process;
-  const [start, end] = pages(address, length);
+  const [start, end] = pagesFrom(address, length);
   if (protection & ~(ALL_ACCESS | PROT_SEM | PROT_GROWSDOWN)) fail('EINVAL');
   if (start === end) return 0;
   const isReadOnlyFile = ({ backing }: Region): boolean => backing && backing.isReadOnly === true;
@@ -135,7 +140,7 @@ function mremap(
   wanted: number,
 ): number {
   const { space } = process;
-  const [start, end] = pages(address, oldLength);
+  const [start, end] = pagesFrom(address, oldLength);
   const size = pageUp(length >>> 0);
   const isFixed = flags === (RemapFlag.mayMove | RemapFlag.fixed);
   if (size === 0 || start === end || (flags & ~RemapFlag.mayMove && !isFixed)) fail('EINVAL');
@@ -184,17 +189,6 @@ function brk(process: Process, address: number): number {
   return state.heapEnd;
 }
 
-function mappedPages({ space }: Process, address: number, length: number): [start: number, end: number] {
-  const range = pages(address, length);
-  return space.isMapped(...range) ? range : fail('ENOMEM');
-}
-
-/** Nothing is ever swapped out, so there is only the range to check. */
-function lock(process: Process, address: number, length: number): number {
-  mappedPages(process, pageDown(address >>> 0), length + ((address >>> 0) % PAGE_SIZE));
-  return 0;
-}
-
 export const memoryCalls: Calls = {
   brk,
   mmap: (process, address, length, protection, flags, fd, offset) =>
@@ -202,7 +196,7 @@ export const memoryCalls: Calls = {
   mmap2: (process, address, length, protection, flags, fd, page) =>
     mmap(process, address, length, protection, flags, fd, (page >>> 0) * PAGE_SIZE),
   munmap(process, address, length) {
-    const [start, end] = pages(address, length);
+    const [start, end] = pagesFrom(address, length);
     if (start === end || end > USER_END) fail('EINVAL');
     process.space.checkHole(start, end);
     process.space.unmap(start, end);
@@ -210,37 +204,6 @@ export const memoryCalls: Calls = {
   },
   mprotect,
   mremap,
-  msync(process, address, length, flags) {
-    const [MS_ASYNC, MS_SYNC] = [1, 4];
-    if (flags & ~7 || (flags & MS_ASYNC && flags & MS_SYNC)) fail('EINVAL');
-    process.space.writeBack(...mappedPages(process, address, length));
-    return 0;
-  },
-  madvise(process, address, length, advice) {
-    const [MADV_DONTNEED, MADV_REMOVE, MADV_WIPEONFORK, MADV_KEEPONFORK, LAST_ADVICE] = [4, 9, 18, 19, 25];
-    // A library that is refused wiping on fork finds another way to notice one.
-    if (advice >>> 0 > LAST_ADVICE || [5, 6, 7, MADV_WIPEONFORK, MADV_KEEPONFORK].includes(advice)) fail('EINVAL');
-    const [start, end] = mappedPages(process, address, length);
-    if (advice === MADV_REMOVE) fail('EOPNOTSUPP');
-    if (advice === MADV_DONTNEED) process.space.pages.drop(start, end);
-    return 0;
-  },
-  mincore(process, address, length, vector) {
-    const { space, memory } = process;
-    const [start, end] = mappedPages(process, address, length);
-    const isThere = (at: number): boolean =>
-      space.pages.frameAt(at / PAGE_SIZE) !== 0 || space.find(at)!.backing !== false;
-    memory.write(
-      vector,
-      new Uint8Array((end - start) / PAGE_SIZE).map((_, n) => Number(isThere(start + n * PAGE_SIZE))),
-    );
-    return 0;
-  },
-  mlock: lock,
-  mlock2: lock,
-  munlock: lock,
-  mlockall: (_, flags) => (flags & 3 && !(flags & ~7) ? 0 : fail('EINVAL')),
-  munlockall: succeed,
   // The engine notices stores to code by itself.
   cacheflush: succeed,
 };

@@ -7,16 +7,17 @@ import { Family, readAddress, writeAddress, type Address } from '../net/addresse
 import { ensureBound, findUnix } from '../net/binding.js';
 import { readControl, usualAncillary, writeControl } from '../net/control.js';
 import { Level, Option, optionOf } from '../net/options.js';
-import { SOCKET_CAPACITY, SocketType, type Ancillary, type Socket } from '../net/sockets.js';
-import { markUrgent, receive, receiveUrgent, send, type Received } from '../net/transfer.js';
+import { protocolOf, SOCKET_CAPACITY, SocketType, type Ancillary, type Socket } from '../net/sockets.js';
+import { holdBack, markUrgent, receive, receiveUrgent, send, type Received } from '../net/transfer.js';
 import type { Process } from '../process.js';
-import { gather, MAX_PIPED, scatter, usable, vectors, type Buffers } from './buffers.js';
+import { TIMESPEC, TIMESPEC64, type TimeFormat } from '../time.js';
+import { gather, IOV_MAX, MAX_PIPED, scatter, usable, vectors, type Buffers } from './buffers.js';
 import { endOfSleep, sleepOn, type Blocked, type Call, type Calls, type Outcome } from '../call.js';
 
 // prettier-ignore
 const Message = {
-  outOfBand: 0x1, peek: 0x2, controlCut: 0x8, cut: 0x20, dontWait: 0x40, waitAll: 0x100, noSignal: 0x4000,
-  closeOnExec: 0x4000_0000,
+  outOfBand: 0x1, peek: 0x2, controlCut: 0x8, cut: 0x20, dontWait: 0x40, waitAll: 0x100, errorQueue: 0x2000,
+  noSignal: 0x4000, more: 0x8000, closeOnExec: 0x4000_0000,
 } as const;
 
 /** The size of `struct mmsghdr`. */
@@ -46,6 +47,7 @@ export function receiveInto(
   finish: (received: Received) => number,
 ): Outcome {
   const [socket, description] = socketAt(process, fd);
+  if (flags & Message.errorQueue && socket.family !== Family.unix) fail('EAGAIN');
   const total = totalOf(buffers);
   const { wait } = process.scheduler.current;
   const before = (wait && wait.progress) || 0;
@@ -96,9 +98,10 @@ export function sendFrom(
       : socket.family === Family.unix
         ? (findUnix(process, socket, to) ?? fail('ECONNREFUSED'))
         : to;
+  if (isDatagram && flags & Message.more && protocolOf(socket))
+    return holdBack(socket, gather(process, buffers, 0, SOCKET_CAPACITY));
   const { wait } = process.scheduler.current;
-  const before = (wait && wait.progress) || 0;
-  let progress = before;
+  let progress = (wait && wait.progress) || 0;
   try {
     for (;;) {
       const data = gather(
@@ -123,10 +126,13 @@ export function sendFrom(
   }
 }
 
+const messageVectors = (process: Process, list: number, count: number): Buffers =>
+  count >>> 0 > IOV_MAX ? fail('EMSGSIZE') : vectors(process, list, count);
+
 const sendmsg: Call = (process, fd, header, flags) => {
   const [socket] = socketAt(process, fd);
   const [name, nameLength, list, count, control, controlLength] = process.memory.words(header, 6);
-  const { buffers } = usable(process, vectors(process, list, count), 'load');
+  const { buffers } = usable(process, messageVectors(process, list, count), 'load');
   const to = name && nameLength ? readAddress(process.memory, name, nameLength) : undefined;
   return sendFrom(process, fd, buffers, flags, to, readControl(process, socket, control, controlLength));
 };
@@ -135,7 +141,7 @@ const recvmsg: Call = (process, fd, header, flags) => {
   const { memory } = process;
   const [socket] = socketAt(process, fd);
   const [name, , list, count, control, room] = memory.words(header, 6);
-  const { buffers } = usable(process, vectors(process, list, count), 'store');
+  const { buffers } = usable(process, messageVectors(process, list, count), 'store');
   return receiveInto(process, fd, buffers, flags, (received) => {
     const { data, length, from } = received;
     if (name) writeAddress(memory, from || undefined, name, header + 4);
@@ -156,7 +162,7 @@ const recvmsg: Call = (process, fd, header, flags) => {
 function multiple(one: Call): Call {
   return (process, fd, headers, count, flags) => {
     for (let done = 0; ; done++) {
-      if (done >= Math.min(count >>> 0, 1024)) return done;
+      if (done >= Math.min(count >>> 0, IOV_MAX)) return done;
       const header = headers + done * MULTIPLE_HEADER;
       const result =
         done === 0
@@ -166,6 +172,14 @@ function multiple(one: Call): Call {
       process.memory.setWords(header + MULTIPLE_HEADER - 4, [result]);
       process.scheduler.endWait(process.scheduler.current);
     }
+  };
+}
+
+/** Linux looks at the timeout only once a message has come, so here it is only checked. */
+function recvmmsg(format: TimeFormat): Call {
+  return (process, fd, headers, count, flags, timeout) => {
+    if (timeout) format.read(process.memory, timeout);
+    return multiple(recvmsg)(process, fd, headers, count, flags);
   };
 }
 
@@ -197,6 +211,6 @@ export const messageCalls: Calls = {
   recv: (process, fd, address, length, flags) => recvfrom(process, fd, address, length, flags, 0, 0),
   recvfrom,
   recvmsg,
-  recvmmsg: multiple(recvmsg),
-  recvmmsg_time64: multiple(recvmsg),
+  recvmmsg: recvmmsg(TIMESPEC),
+  recvmmsg_time64: recvmmsg(TIMESPEC64),
 };

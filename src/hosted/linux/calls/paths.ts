@@ -4,6 +4,7 @@ import { May } from '../../file-system.js';
 import { FileType, typeOf } from '../../host-files.js';
 import { encodeName } from '../../names.js';
 import { isWithin } from '../../namespace.js';
+import { checkAccess } from '../files/access.js';
 import { Open } from '../files/file.js';
 import { open } from '../files/opening.js';
 import { At, AT_FDCWD, pathAt, wayTo } from '../files/paths.js';
@@ -26,13 +27,15 @@ function mkdirat(process: Process, at: number, address: number, mode: number): n
   return 0;
 }
 
+const S_IFBLK = 0o060000;
+const FORBIDDEN_NODES: number[] = [FileType.character, S_IFBLK, FileType.directory, FileType.socket];
+
 function mknodat(process: Process, at: number, address: number, given: number): number {
   const { kernel, fileSystem, state } = process;
   const path = vacancy(placeAt(process, at, address));
   const [type, mode] = [given & FileType.mask || FileType.regular, given & 0o7777 & ~state.umask];
   if (type === FileType.regular) fileSystem.open(path, { write: true, create: true, exclusive: true, mode }).close();
-  else if (type !== FileType.fifo)
-    fail(Object.values<number>(FileType).includes(type) || type === 0o060000 ? 'EPERM' : 'EINVAL');
+  else if (type !== FileType.fifo) fail(FORBIDDEN_NODES.includes(type) ? 'EPERM' : 'EINVAL');
   else if (kernel.outside) kernel.outside.makeFifo(path, mode);
   else kernel.nodes.make(path, type, mode);
   kernel.watches.made(path);
@@ -149,7 +152,7 @@ function changeFolder(process: Process, place: Place): number {
   let [folder, workingFolder] = [0, ''];
   if (typeof place === 'string') {
     if (typeOf(fileSystem.lookUp(place, true) ?? fail('ENOENT')) !== FileType.directory) fail('ENOTDIR');
-    fileSystem.checkAccess(place, May.execute, true);
+    checkAccess(process, place, May.execute);
     if (kernel.outside) folder = files.open(place, { as: 'name' });
     else workingFolder = fileSystem.realPath(place, true)!;
   } else if (place.is === 'open' && (place.description.kind === 'directory' || place.description.kind === 'path')) {

@@ -14,25 +14,26 @@ const Prctl = {
   PR_GET_FP_MODE: 46,
 } as const;
 
-/** What a process can set and get, to no other effect. */
+/** What a process can set and get, to no other effect. For a strict one, arguments that are not used must be 0. */
 const SETTINGS = [
   { name: 'dumpable', get: 3, set: 4, usual: 1, least: 0, most: 1 },
   { name: 'keepsCapabilities', get: 7, set: 8, usual: 0, least: 0, most: 1 },
   { name: 'timerSlack', get: 30, set: 29, usual: 50_000, least: 0, most: Infinity },
-  { name: 'noNewPrivileges', get: 39, set: 38, usual: 0, least: 1, most: 1 },
-  { name: 'noHugePages', get: 42, set: 41, usual: 0, least: 0, most: 1 },
+  { name: 'noNewPrivileges', get: 39, set: 38, usual: 0, least: 1, most: 1, isStrict: true },
+  { name: 'noHugePages', get: 42, set: 41, usual: 0, least: 0, most: 1, isStrict: true },
 ];
 
-function useSetting({ state }: Process, option: number, argument: number): number {
-  const { name, get, usual, least, most } =
+function useSetting({ state }: Process, option: number, argument: number, next: number): number {
+  const { name, get, usual, least, most, isStrict } =
     SETTINGS.find((one) => option === one.get || option === one.set) ?? fail('EINVAL');
+  if (isStrict && (next || (option === get && argument))) fail('EINVAL');
   if (option === get) return state.settings?.[name] ?? usual;
   if (argument < least || argument > most) fail('EINVAL');
   state.settings = { ...state.settings, [name]: most === Infinity ? argument || usual : argument };
   return 0;
 }
 
-export function prctl(process: Process, option: number, argument: number): number {
+export function prctl(process: Process, option: number, argument: number, next: number): number {
   const { memory, scheduler, cpu, state } = process;
   switch (option) {
     case Prctl.PR_SET_NAME:
@@ -64,6 +65,6 @@ export function prctl(process: Process, option: number, argument: number): numbe
     case Prctl.PR_CAPBSET_READ:
       return argument >>> 0 > LAST_CAPABILITY ? fail('EINVAL') : 1;
     default:
-      return useSetting(process, option, argument);
+      return useSetting(process, option, argument, next);
   }
 }

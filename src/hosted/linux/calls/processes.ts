@@ -8,6 +8,7 @@ import { Open } from '../files/file.js';
 import { membersOf } from '../groups.js';
 import { MAX_ARGUMENT_BYTES } from '../loader.js';
 import { zeros, type UserMemory } from '../user-memory.js';
+import type { HostProcess } from '../outside.js';
 import type { Process } from '../process.js';
 import { Channel } from '../scheduler.js';
 import { LAST_SIGNAL, Signal, signalInfoWords } from '../signal-numbers.js';
@@ -19,8 +20,11 @@ import { At, AT_FDCWD, pathAt } from '../files/paths.js';
 const Clone = {
   signal: 0xff, memory: 0x100, folder: 0x200, files: 0x400, handlers: 0x800, pidfd: 0x1000, vfork: 0x4000,
   parent: 0x8000, thread: 0x1_0000, setTls: 0x8_0000, parentSetId: 0x10_0000, childClearId: 0x20_0000,
-  childSetId: 0x100_0000, namespaces: 0x7e02_0000,
+  childSetId: 0x100_0000,
 } as const;
+
+/** The flags of `clone` and `unshare` that ask for new ones. */
+export const NAMESPACES = 0x7e02_0000;
 
 const SHARED_BY_THREADS = Clone.memory | Clone.files | Clone.handlers | Clone.thread;
 
@@ -47,7 +51,7 @@ function clone(
   if (!isThread && kernel.options.linuxCalls === 1) kernel.unsupported('fork');
   // As under QEMU, a process shares nothing with another but, at most, its memory.
   const unshareable = Clone.folder | Clone.files | Clone.handlers | Clone.thread | Clone.parent;
-  if (flags & Clone.namespaces || (!isThread && (flags & unshareable || (flags & Clone.signal) > LAST_SIGNAL)))
+  if (flags & NAMESPACES || (!isThread && (flags & unshareable || (flags & Clone.signal) > LAST_SIGNAL)))
     fail('EINVAL');
 
   if (flags & Clone.pidfd && (isThread || flags & Clone.parentSetId)) fail('EINVAL');
@@ -126,16 +130,17 @@ function waitFor(
     .all()
     .filter((one) => one.state.parent === process.id && one !== process && isWanted(one) && isOfKind(one));
   for (const child of children) {
-    const { status, news, cpuTime, childrenTime } = child.state;
+    const { status, news, cpuTime, childrenTime, size, childrenSize } = child.state;
     const told = status === false ? news : status;
     const kind = status !== false ? WaitFlag.exited : news === CONTINUED ? WaitFlag.continued : WaitFlag.stopped;
     if (told === false || !(flags & kind)) continue;
-    memory.setOptional(usage, usageWords(memory, cpuTime + childrenTime, 0));
+    memory.setOptional(usage, usageWords(memory, cpuTime + childrenTime, Math.max(size, childrenSize) / 1024));
     const result = report(child, told);
     if (flags & WaitFlag.noWait) return result;
     child.state.news = false;
     if (status !== false) {
       process.state.childrenTime += cpuTime + childrenTime;
+      process.state.childrenSize = Math.max(process.state.childrenSize, size, childrenSize);
       kernel.forget(child);
     }
     return result;
@@ -149,6 +154,7 @@ const COMMON_FLAGS =
 
 function wait4(process: Process, pid: number, address: number, flags: number, usage: number): Outcome {
   if (flags & ~COMMON_FLAGS) fail('EINVAL');
+  if (pid === 1 << 31) fail('ESRCH');
   const isWanted = ({ id, state }: Process): boolean =>
     pid > 0 ? id === pid : pid === -1 || state.group === (-pid || process.state.group);
   return waitFor(process, isWanted, flags | WaitFlag.exited, usage, (child, status) => {
@@ -165,7 +171,9 @@ function waitid(process: Process, type: number, id: number, address: number, fla
   const pid = type === P_PIDFD ? pidOf(process, id) : id;
   const isWanted = (child: Process): boolean =>
     type === P_ALL || (type === P_PGID ? child.state.group === (id || process.state.group) : child.id === pid);
-  return waitFor(process, isWanted, flags, usage, (child, status) => {
+  const isImpatient = type === P_PIDFD && process.descriptors.get(id).flags & Open.nonBlocking;
+  return waitFor(process, isWanted, flags | (isImpatient ? WaitFlag.noHang : 0), usage, (child, status) => {
+    if (!child && !(flags & WaitFlag.noHang)) fail('EAGAIN');
     process.memory.setOptional(address, child ? signalInfoWords(childInfo(child, status!)) : zeros(6));
     return 0;
   });
@@ -180,6 +188,16 @@ export function pidOf({ descriptors }: Process, fd: number): number {
 export function processNamed(process: Process, id: number): Process {
   const { kernel, scheduler } = process;
   return id === 0 ? process : (kernel.find(id) ?? kernel.process(scheduler.find(id).pid));
+}
+
+export const isOfHost = ({ kernel, scheduler }: Process, id: number): boolean =>
+  kernel.outside !== undefined && id > 0 && !scheduler.owns(id);
+
+/** Of the guest's own process, or of the host's. */
+export function factsOf(caller: Process, id: number): HostProcess {
+  if (isOfHost(caller, id)) return caller.kernel.outside!.inspect(id);
+  const { group, session, nice, settings } = processNamed(caller, id).state;
+  return { group, session, nice, policy: settings?.policy ?? 0, priority: settings?.priority ?? 0 };
 }
 
 /** Returns the other process, if the caller may use its memory and its descriptors. */
@@ -236,11 +254,21 @@ export const processCalls: Calls = {
     const other = flags ? fail('EINVAL') : (process.kernel.find(pidOf(process, fd)) ?? fail('ESRCH'));
     return process.descriptors.put(mayInspect(process, other).descriptors.get(wanted).key, true);
   },
+  kcmp(process, first, second, type, firstFd, secondFd) {
+    const [KCMP_FILE, KCMP_VM, KCMP_SYSVSEM] = [0, 1, 6];
+    const pair = [first, second].map((pid) => mayInspect(process, processNamed(process, pid || -1)));
+    if (type >>> 0 > KCMP_SYSVSEM) fail('EINVAL');
+    // Two processes share nothing else.
+    const [a, b] = pair.map(({ descriptors, state, id }, n) =>
+      type === KCMP_FILE ? descriptors.get(n ? secondFd : firstFd).key : type === KCMP_VM ? state.space : id,
+    );
+    return a === b ? 0 : a < b ? 1 : 2;
+  },
   getpid: ({ id }) => id,
   getppid: ({ state }) => state.parent,
   getpgrp: ({ state }) => state.group,
-  getpgid: (process, pid) => processNamed(process, pid).state.group,
-  getsid: (process, pid) => processNamed(process, pid).state.session,
+  getpgid: (process, pid) => factsOf(process, pid).group,
+  getsid: (process, pid) => factsOf(process, pid).session,
   setpgid,
   setsid({ kernel, state, id }) {
     if (membersOf(kernel, id).length > 0) fail('EPERM');

@@ -17,7 +17,7 @@ import {
 import { sentBy } from '../signals.js';
 import { TIMESPEC, TIMESPEC64, type TimeFormat } from '../time.js';
 import { endOfSleep, NO_RETURN, type Call, type Calls } from '../call.js';
-import { pidOf, processNamed } from './processes.js';
+import { isOfHost, pidOf, processNamed } from './processes.js';
 
 const How = { block: 1, unblock: 2, set: 3 } as const;
 const MINSIGSTKSZ = 2048;
@@ -121,10 +121,10 @@ function send(sender: Process, receiver: Process, info: SignalInfo, thread?: Thr
 
 /** A group, and -1 for all, mean only the guest's own processes. Any one of the host's can be named. */
 function kill(process: Process, pid: number, signal: number): number {
-  const { kernel, scheduler } = process;
+  const { kernel } = process;
   const info = sentBy(process, checked(signal));
-  if (pid > 0 && kernel.outside && !scheduler.owns(pid)) {
-    kernel.outside.kill(pid, signal ? signalName(signal) : undefined);
+  if (isOfHost(process, pid)) {
+    kernel.outside!.kill(pid, signal ? signalName(signal) : undefined);
     return 0;
   }
   if (pid > 0) return send(process, processNamed(process, pid), info);
@@ -137,8 +137,10 @@ function kill(process: Process, pid: number, signal: number): number {
   return 0;
 }
 
-function readInfo({ memory }: Process, signal: number, address: number): SignalInfo {
+/** A process may pass for the kernel, or for `kill`, only to itself. */
+function readInfo({ memory, id, scheduler }: Process, to: number, signal: number, address: number): SignalInfo {
   const [, code, , ...fields] = memory.words(address, 8);
+  if ((code >= 0 || code === Cause.SI_TKILL) && to !== id && to !== scheduler.current.id) fail('EPERM');
   return { signal, code, fields };
 }
 
@@ -174,6 +176,13 @@ export const signalCalls: Calls = {
     thread.blocked = [...thread.blocked.filter((signal) => signal <= FIRST_REAL_TIME), ...later];
     return 0;
   },
+  sgetmask: ({ scheduler }) => setToWords(scheduler.current.blocked)[0],
+  ssetmask({ scheduler: { current }, signals }, mask) {
+    const [old] = setToWords(current.blocked);
+    current.blocked = setFromWords([mask, 0, 0, 0]);
+    signals.wake();
+    return old;
+  },
   rt_sigpending: sigpending,
   sigpending,
   rt_sigsuspend: sigsuspend,
@@ -188,15 +197,16 @@ export const signalCalls: Calls = {
   tkill: (process, id, signal) => sendToThread(process, undefined, id, sentBy(process, signal, Cause.SI_TKILL)),
   tgkill: (process, pid, id, signal) => sendToThread(process, pid, id, sentBy(process, signal, Cause.SI_TKILL)),
   rt_sigqueueinfo: (process, pid, signal, info) =>
-    send(process, processNamed(process, pid || -1), readInfo(process, signal, info)),
+    send(process, processNamed(process, pid || -1), readInfo(process, pid, signal, info)),
   rt_tgsigqueueinfo: (process, pid, id, signal, info) =>
-    sendToThread(process, pid, id, readInfo(process, signal, info)),
+    sendToThread(process, pid, id, readInfo(process, id, signal, info)),
   pidfd_send_signal(process, fd, signal, info, flags) {
     // A process's folder in /proc will do too.
     const description = process.descriptors.get(fd);
     const folder = description.kind === 'directory' && /^\/proc\/(\d+)$/.exec(description.path ?? '');
     const pid = flags ? fail('EINVAL') : folder ? Number(folder[1]) : pidOf(process, fd);
     const receiver = process.kernel.find(pid) ?? fail('ESRCH');
-    return send(process, receiver, info ? readInfo(process, signal, info) : sentBy(process, signal));
+    if (info && process.memory.word(info) !== signal) fail('EINVAL');
+    return send(process, receiver, info ? readInfo(process, pid, signal, info) : sentBy(process, signal));
   },
 };

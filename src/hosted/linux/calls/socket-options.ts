@@ -5,7 +5,7 @@ import type { Description } from '../files/file.js';
 import { Family } from '../net/addresses.js';
 import { askAboutInterface } from '../net/interfaces.js';
 import { Level, Option, optionKey } from '../net/options.js';
-import { protocolOf, SOCKET_CAPACITY, type Socket } from '../net/sockets.js';
+import { protocolOf, SOCKET_CAPACITY, SocketType, type Socket } from '../net/sockets.js';
 import type { Process } from '../process.js';
 import { TIMEVAL } from '../time.js';
 import { setOwner } from './fcntl.js';
@@ -31,12 +31,12 @@ const USUAL_VALUES: Readonly<Record<number, Record<number, number>>> = {
 /** Of the options that have no effect here, a socket remembers this many. */
 const MOST_OPTIONS = 64;
 
-function checkOption(socket: Socket, level: number, name: number): void {
+function checkOption(socket: Socket, level: number, name: number, isRead = false): void {
   const ip = [Level.ip, protocolOf(socket)];
   const levels: number[] =
     { [Family.inet]: ip, [Family.inet6]: [...ip, Level.ipv6], [Family.netlink]: [Level.netlink] }[socket.family] ?? [];
   if (level !== Level.socket && !levels.includes(level))
-    fail(socket.family === Family.unix ? 'EOPNOTSUPP' : 'ENOPROTOOPT');
+    fail(socket.family === Family.unix || (isRead && socket.family === Family.inet) ? 'EOPNOTSUPP' : 'ENOPROTOOPT');
   // The C library then falls back on the options with a 32-bit time.
   const isWideTimeout = level === Level.socket && (name === Option.receiveTimeout64 || name === Option.sendTimeout64);
   if (isWideTimeout || name >>> 0 > 0x1100) fail('ENOPROTOOPT');
@@ -66,7 +66,7 @@ const setsockopt: Call = (process, fd, level, name, address, length) => {
 const getsockopt: Call = (process, fd, level, name, address, lengthAt) => {
   const { memory } = process;
   const [socket] = socketAt(process, fd);
-  checkOption(socket, level, name);
+  checkOption(socket, level, name, true);
   const room = memory.word(lengthAt);
   if (room < 0) fail('EINVAL');
   const known: Record<number, number[]> = {
@@ -97,6 +97,7 @@ export function controlSocket(
   const socket = kernel.sockets.get(description.socket);
   if (request === Ioctl.FIOSETOWN || request === Ioctl.SIOCSPGRP) setOwner(process, description, memory.word(at));
   else if (request === Ioctl.FIOGETOWN || request === Ioctl.SIOCGPGRP) memory.setWords(at, [description.owner ?? 0]);
+  else if (request === Ioctl.SIOCATMARK && socket.type === SocketType.datagram) fail('ENOTTY');
   else if (request === Ioctl.SIOCATMARK) memory.setWords(at, [Number(socket.urgent?.ahead === 0)]);
   else if (request === Ioctl.SIOCOUTQ) memory.setWords(at, [kernel.sockets.connections.get(socket.key)?.backlog ?? 0]);
   else askAboutInterface(process, request, at);

@@ -21,13 +21,12 @@ function create({ kernel, id, state }: Process, family: number, typeAndFlags: nu
   const type = typeAndFlags & ~FLAGS;
   if (type < 1 || type > 10) fail('EINVAL');
   const maker = [id, state.credentials.user[1], state.credentials.group[1]];
-  // Told that a sandbox has only a loopback, `getaddrinfo` would leave out the addresses of that too.
-  if (family === Family.netlink && kernel.outside) {
+  if (family === Family.netlink) {
     if (type !== SOCK_RAW && type !== SocketType.datagram) fail('ESOCKTNOSUPPORT');
     return protocol === 0 ? kernel.sockets.create(family, SocketType.datagram, maker) : fail('EPROTONOSUPPORT');
   }
   if (family !== Family.unix && family !== Family.inet && family !== Family.inet6) fail('EAFNOSUPPORT');
-  if (type === SOCK_RAW && family !== Family.unix) fail('EPERM');
+  if (type === SOCK_RAW && family !== Family.unix) fail(protocol ? 'EPERM' : 'EPROTONOSUPPORT');
   const types: number[] = [
     SocketType.stream,
     SocketType.datagram,
@@ -129,11 +128,7 @@ function shutdown(process: Process, fd: number, how: number): number {
   const other = socket.type === SocketType.datagram ? undefined : sockets.get(socket.other);
   if (how !== SHUT_WR) socket.hasEnded = true;
   if (how !== SHUT_WR && other?.family === Family.unix) other.isShut = true;
-  if (how !== SHUT_RD) {
-    socket.isShut = true;
-    if (other) other.hasEnded = true;
-    sockets.connections.get(socket.key)?.shutDown();
-  }
+  if (how !== SHUT_RD) sockets.endWriting(socket);
   for (const one of other ? [socket, other] : [socket]) sockets.changed(one);
   return 0;
 }
@@ -155,8 +150,10 @@ export const socketCalls: Calls = {
   socketpair(process, family, type, protocol, address) {
     process.descriptors.checkRoom(2);
     process.memory.check(address, 8, 'store');
-    if (family !== Family.unix)
-      fail(Object.values<number>(Family).includes(family || -1) ? 'EOPNOTSUPP' : 'EAFNOSUPPORT');
+    if (family !== Family.unix) {
+      process.kernel.sockets.close(create(process, family, type, protocol).key);
+      fail('EOPNOTSUPP');
+    }
     const [first, second] = [0, 1].map(() => create(process, family, type, protocol));
     process.kernel.sockets.join(first, second);
     process.memory.setWords(address, [describe(process, first, type), describe(process, second, type)]);

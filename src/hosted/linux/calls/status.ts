@@ -4,10 +4,12 @@ import { May } from '../../file-system.js';
 import { FileType, syntheticStatus, typeOf, type FileStatus } from '../../host-files.js';
 import { encodeName } from '../../names.js';
 import { childPath } from '../../namespace.js';
+import { checkAccess } from '../files/access.js';
 import { narrowInode, type Description, type DirectoryEntry } from '../files/file.js';
 import { In } from '../files/notices.js';
 import { operationsOf, SPECIAL_FOLDER } from '../files/operations.js';
 import { atPlace, locate, type Place } from '../files/special.js';
+import { fileIds, realIds } from '../identity.js';
 import type { Process } from '../process.js';
 import { zeros, type UserMemory } from '../user-memory.js';
 import type { Call, Calls } from '../call.js';
@@ -172,7 +174,8 @@ function access(process: Process, at: number, address: number, wanted: number, f
     fail('EINVAL');
   return atSubject(process, at, address, flags, (place) => {
     const isProgram = place === process.kernel.options.path && !process.fileSystem.lookUp(place, true);
-    if (typeof place === 'string' && !isProgram) process.fileSystem.checkAccess(place, wanted, !(flags & At.noFollow));
+    const ids = (flags & AT_EACCESS ? fileIds : realIds)(process.state.credentials);
+    if (typeof place === 'string' && !isProgram) checkAccess(process, place, wanted, !(flags & At.noFollow), ids);
     else if (wanted & ~(statusOf(process, place, flags).mode >> 6)) fail('EACCES');
     return 0;
   });
@@ -235,8 +238,11 @@ export const statusCalls: Calls = {
   lstat64: byPath(stat64, At.noFollow),
   fstat64: byDescriptor(stat64),
   fstatat64: (process, at, path, buffer, flags) => report(process, buffer, stat64, statusAt(process, at, path, flags)),
-  statx: (process, at, path, flags, _mask, buffer) =>
-    report(process, buffer, statx, statusAt(process, at, path, flags)),
+  statx(process, at, path, flags, mask, buffer) {
+    const AT_STATX_SYNC_TYPE = 0x6000;
+    if (mask < 0 || (flags & AT_STATX_SYNC_TYPE) === AT_STATX_SYNC_TYPE) fail('EINVAL');
+    return report(process, buffer, statx, statusAt(process, at, path, flags));
+  },
   statfs: (process, path, buffer) =>
     atSubject(process, AT_FDCWD, path, 0, (place) => statfs(process, place, buffer, false)),
   fstatfs: (process, fd, buffer) => statfs(process, opened(process, fd), buffer, false),

@@ -9,7 +9,7 @@ import { SECOND } from '../time.js';
 import { padded, zeros } from '../user-memory.js';
 import type { Calls } from '../call.js';
 import { prctl } from './prctl.js';
-import { processNamed } from './processes.js';
+import { NAMESPACES, processNamed } from './processes.js';
 
 /** RLIM_INFINITY in the calls that have 32 bits for it. */
 const NARROW_INFINITY = 0x7fff_ffff;
@@ -57,34 +57,16 @@ function prlimit(caller: Process, pid: number, resource: number, wanted: number,
   return 0;
 }
 
-function setNice(caller: Process, { state }: Process, nice: number): number {
-  state.nice = nice < state.nice && !caller.isPrivileged ? fail('EACCES') : Math.max(-20, Math.min(nice, 19));
-  return 0;
-}
-
-/** A group or a user stands for the caller alone. */
-function prioritised(process: Process, which: number, who: number): Process {
-  return which >>> 0 > 2 ? fail('EINVAL') : processNamed(process, which === 0 ? who : 0);
-}
-
 export const systemCalls: Calls = {
-  // The call returns 20 minus the nice value, so that its result is never negative.
-  getpriority: (process, which, who) => 20 - prioritised(process, which, who).state.nice,
-  setpriority: (process, which, who, nice) => setNice(process, prioritised(process, which, who), nice),
-  nice: (process, change) => setNice(process, process, process.state.nice + change),
-  personality: (_, wanted) => (wanted === -1 || (wanted & 0xff) === 0 ? 0 : fail('EINVAL')),
+  personality({ state }, personality) {
+    const old = state.settings?.personality ?? 0;
+    if (personality !== -1) state.settings = { ...state.settings, personality };
+    return old;
+  },
   ...Object.fromEntries(FORBIDDEN.map((name) => [name, () => fail('EPERM')])),
   // Nothing here is shared that could be unshared, and there are no namespaces.
-  unshare: (_, flags) => (flags & ~(CLONE_FS | CLONE_FILES | CLONE_SYSVSEM) ? fail('EINVAL') : 0),
-  ioprio_get: (process, which, who) => prioritised(process, which - 1, who).state.settings?.ioPriority ?? 0,
-  ioprio_set(process, which, who, priority) {
-    const [REAL_TIME, IDLE] = [1, 3];
-    const { state } = prioritised(process, which - 1, who);
-    if (priority >>> 13 > IDLE) fail('EINVAL');
-    if (priority >>> 13 === REAL_TIME && !process.isPrivileged) fail('EPERM');
-    state.settings = { ...state.settings, ioPriority: priority };
-    return 0;
-  },
+  unshare: (_, flags) =>
+    flags & ~(CLONE_FS | CLONE_FILES | CLONE_SYSVSEM) ? fail(flags & ~NAMESPACES ? 'EINVAL' : 'EPERM') : 0,
   sysmips({ memory }, command, address, value) {
     const [FLUSH_CACHE, MIPS_FIXADE, MIPS_ATOMIC_SET] = [3, 7, 2001];
     if (command !== MIPS_ATOMIC_SET) return command === FLUSH_CACHE || command === MIPS_FIXADE ? 0 : fail('EINVAL');
@@ -106,11 +88,12 @@ export const systemCalls: Calls = {
   prlimit64: prlimit,
   prctl,
   uname({ memory, kernel: { outside, options } }, address) {
-    const [system, node, release, ...rest] = SYSTEM_NAMES;
+    const [system, node, release, version, ...rest] = SYSTEM_NAMES;
     const names = [
       system,
       outside?.names.node ?? node,
       options.kernelRelease ?? outside?.names.release ?? release,
+      outside?.names.version.slice(0, UTSNAME_FIELD - 1) ?? version,
       ...rest,
     ];
     names.forEach((name, i) => memory.write(address + i * UTSNAME_FIELD, padded(name, UTSNAME_FIELD)));

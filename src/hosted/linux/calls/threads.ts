@@ -1,33 +1,16 @@
-// What threads ask about themselves and their scheduling.
+// What threads ask about themselves.
 import { fail } from '../../errno.js';
-import { TIMESPEC, TIMESPEC64, type TimeFormat } from '../time.js';
-import { TIME_SLICE } from '../scheduler.js';
-import type { Call, Calls } from '../call.js';
-import { processNamed } from './processes.js';
+import type { Calls } from '../call.js';
+import type { Process } from '../process.js';
 
-const SCHED_OTHER = 0;
-const SCHED_RESET_ON_FORK = 0x4000_0000;
-const BARRIERS = 0x1f;
-const FAIR_POLICIES = [SCHED_OTHER, 3, 5];
-const REAL_TIME_POLICIES = [1, 2];
+const Barrier = { all: 0x1f, private: 0x8, registerPrivate: 0x10 } as const;
 
-/** A call whose first argument names a thread, which must exist. */
-function onThread(call: Call): Call {
-  return (process, id, second, third) => {
-    const { outside } = process.kernel;
-    if (outside && id > 0 && !process.scheduler.owns(id)) outside.kill(id, undefined);
-    else processNamed(process, id < 0 ? fail('EINVAL') : id);
-    return call(process, second, third);
-  };
-}
-
-function slice(format: TimeFormat): Call {
-  return onThread(({ memory }, address) => (memory.setWords(address, format.words(memory, TIME_SLICE)), 0));
-}
-
-function priorityBound(realTime: number): Call {
-  return (_, policy) =>
-    policy < 0 || policy > 6 ? fail('EINVAL') : REAL_TIME_POLICIES.includes(policy) ? realTime : 0;
+/** One CPU needs no barrier. Command 0 asks which of the others there are. */
+function membarrier({ state }: Process, command: number, flags: number): number {
+  if (flags || command & ~Barrier.all || command & (command - 1)) fail('EINVAL');
+  if (command === Barrier.registerPrivate) state.settings = { ...state.settings, usesBarriers: 1 };
+  if (command === Barrier.private && !state.settings?.usesBarriers) fail('EPERM');
+  return command ? 0 : Barrier.all;
 }
 
 export const threadCalls: Calls = {
@@ -49,41 +32,7 @@ export const threadCalls: Calls = {
     memory.setWords(size, [12]);
     return 0;
   },
-  sched_yield({ scheduler }) {
-    scheduler.endSlice();
-    return 0;
-  },
-
-  // There is one CPU, and every policy schedules alike.
-  sched_getaffinity(process, id, size, mask) {
-    const { memory } = process;
-    processNamed(process, id);
-    if (size <= 0 || size % 4 !== 0) fail('EINVAL');
-    memory.setWords(mask, [1]);
-    return 4;
-  },
-  sched_setaffinity: onThread(({ memory }, _size, mask) => (memory.word(mask) & 1 ? 0 : fail('EINVAL'))),
-  getcpu({ memory }, cpu, node) {
-    for (const address of [cpu, node]) memory.setOptional(address, [0]);
-    return 0;
-  },
-  sched_getscheduler: onThread(({ state }) => state.settings?.policy ?? SCHED_OTHER),
-  sched_setscheduler: onThread(({ memory, state }, policy, address) => {
-    const [kind, priority] = [policy & ~SCHED_RESET_ON_FORK, memory.word(address || fail('EINVAL'))];
-    if (REAL_TIME_POLICIES.includes(kind)) fail(priority < 1 || priority > 99 ? 'EINVAL' : 'EPERM');
-    if (!FAIR_POLICIES.includes(kind) || priority !== 0) fail('EINVAL');
-    state.settings = { ...state.settings, policy };
-    return 0;
-  }),
-  sched_getparam: onThread(({ memory }, address) => (memory.setWords(address, [0]), 0)),
-  sched_setparam: onThread(({ memory }, address) => (memory.word(address) === 0 ? 0 : fail('EINVAL'))),
-  sched_rr_get_interval: slice(TIMESPEC),
-  sched_rr_get_interval_time64: slice(TIMESPEC64),
-  sched_get_priority_min: priorityBound(1),
-  sched_get_priority_max: priorityBound(99),
-  // One CPU needs no barrier. Command 0 asks which of the others there are.
-  membarrier: (_, command, flags) =>
-    flags || command & ~BARRIERS || command & (command - 1) ? fail('EINVAL') : command ? 0 : BARRIERS,
+  membarrier,
 
   // The C library asks for this and does without, so it is not worth a warning.
   rseq: () => fail('ENOSYS'),

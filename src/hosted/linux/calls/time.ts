@@ -11,7 +11,10 @@ import { usageWords } from './processes.js';
 const TIMER_ABSTIME = 1;
 
 /** `sigev_notify`. */
-const Notify = { signal: 0, none: 1, thread: 4 } as const;
+const Notify = { signal: 0, none: 1, newThread: 2, thread: 4 } as const;
+
+/** CLOCK_THREAD_CPUTIME_ID, CLOCK_MONOTONIC_RAW and the two coarse clocks. */
+const CLOCKS_WITHOUT_SLEEP = [3, 4, 5, 6];
 
 function clockWords(process: Process, format: TimeFormat, clock: number): number[] {
   const { epoch, time } = readClock(process, clock);
@@ -63,6 +66,7 @@ function createTimer(process: Process, clock: number, event: number, result: num
   const [value, signal, notify, thread] = event
     ? memory.words(event, 4)
     : [undefined, Signal.SIGALRM, Notify.signal, 0];
+  if (!Object.values<number>(Notify).includes(notify)) fail('EINVAL');
   if (notify !== Notify.none && (signal < 1 || signal > LAST_SIGNAL)) fail('EINVAL');
   const id = timers.create({
     clock,
@@ -93,6 +97,7 @@ function callsOn(format: TimeFormat): Calls {
     },
     clock_nanosleep(process, clock, flags, request, remaining) {
       readClock(process, clock);
+      if (CLOCKS_WITHOUT_SLEEP.includes(clock)) fail('EOPNOTSUPP');
       return sleep(process, format, request, remaining, flags & TIMER_ABSTIME ? clock : undefined);
     },
     timer_gettime: filling((process, id) => timerWords(process, format, process.timers.find(id))),
@@ -136,10 +141,11 @@ export const timeCalls: Calls = {
   },
   getrusage: filling((process, who) => {
     const [RUSAGE_CHILDREN, RUSAGE_THREAD] = [-1, 1];
-    if (who === RUSAGE_CHILDREN) return usageWords(process.memory, process.state.childrenTime, 0);
+    if (who === RUSAGE_CHILDREN)
+      return usageWords(process.memory, process.state.childrenTime, process.state.childrenSize / 1024);
     if (who !== 0 && who !== RUSAGE_THREAD) fail('EINVAL');
     const { time } = readClock(process, who === RUSAGE_THREAD ? ClockId.thread : ClockId.process);
-    return usageWords(process.memory, time, process.space.used / 1024);
+    return usageWords(process.memory, time, Math.max(process.state.size, process.space.used) / 1024);
   }),
   alarm({ timers, machine }, seconds) {
     const timer = timers.intervalTimer(0);

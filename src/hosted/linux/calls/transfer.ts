@@ -11,10 +11,12 @@ import { receiveInto, sendFrom } from './messages.js';
 import { mayInspect, processNamed } from './processes.js';
 import { endOfSleep, type Blocked, type Call, type Calls, type Outcome } from '../call.js';
 
-/** The most that one call copies between descriptors. */
-const MAX_COPY = 0x10_0000;
-
-function open(process: Process, fd: number, allows: typeof canRead, position?: number): [Description, FileOperations] {
+export function open(
+  process: Process,
+  fd: number,
+  allows: typeof canRead,
+  position?: number,
+): [Description, FileOperations] {
   const description = process.descriptors.get(fd);
   const file = operationsOf(process, description);
   if (position !== undefined && position < 0) fail('EINVAL');
@@ -22,7 +24,7 @@ function open(process: Process, fd: number, allows: typeof canRead, position?: n
   return allows(description) ? [description, file] : fail('EBADF');
 }
 
-function waitFor(process: Process, description: Description, until?: number): Blocked {
+export function waitFor(process: Process, description: Description, until?: number): Blocked {
   if (description.flags & Open.nonBlocking) fail('EAGAIN');
   return { wait: waitOn(process, [description], until), restartable: true };
 }
@@ -97,67 +99,16 @@ function copyMemory(writes: boolean): Call {
   };
 }
 
-/** A descriptor, and the address of a position that is used and advanced instead of its own; 0 for none. */
-type Cursor = [fd: number, pointer: number];
-
-/** `sendfile` and `copy_file_range`. The source must be able to seek, so that nothing read is lost. */
-function copy(
-  process: Process,
-  [from, fromPointer]: Cursor,
-  [to, toPointer]: Cursor,
-  length: number,
-  wide = true,
-): Outcome {
-  const { memory } = process;
-  const load = (pointer: number): number | undefined => {
-    if (pointer === 0) return undefined;
-    return wide ? memory.join(memory.word(pointer), memory.word(pointer + 4)) : memory.word(pointer);
-  };
-  const store = (pointer: number, value: number): void =>
-    memory.setWords(pointer, wide ? memory.split(value) : [value]);
-  const [fromPosition, toPosition] = [load(fromPointer), load(toPointer)];
-  const [, source] = open(process, from, canRead, fromPosition);
-  const [description, sink] = open(process, to, canWrite, toPosition);
-  if (!source.seek || !source.read || !sink.write) return fail('EINVAL');
-
-  const start = fromPosition ?? source.seek(0, Whence.current);
-  const data = source.read(Math.min(length >>> 0, MAX_COPY), start);
-  const count = data?.length ? sink.write(data, toPosition) : 0;
-  if (count === undefined) return waitFor(process, description);
-  if (fromPosition === undefined) source.seek(count, Whence.current);
-  else store(fromPointer, start + count);
-  if (toPosition !== undefined) store(toPointer, toPosition + count);
-  return count;
-}
-
-/** `splice`, and with `keeps`, `tee`. One side must be a pipe. */
-function splice(process: Process, from: Cursor, to: Cursor, length: number, flags: number, keeps: boolean): Outcome {
-  const SPLICE_F_NONBLOCK = 2;
-  const [[input, source], [output, sink]] = [open(process, from[0], canRead), open(process, to[0], canWrite)];
-  const pipes = [input, output].filter(({ kind }) => kind === 'pipe' || kind === 'host').length;
-  if (pipes < (keeps ? 2 : 1) || output.flags & Open.append || !sink.write) fail('EINVAL');
-  if (source.seek) return copy(process, from, to, length);
-  if (from[1] !== 0 || (to[1] !== 0 && !sink.seek)) fail('ESPIPE');
-  const wait = (description: Description): Outcome =>
-    flags & SPLICE_F_NONBLOCK ? fail('EAGAIN') : waitFor(process, description);
-  const data = source.peek ? source.peek(Math.min(length >>> 0, MAX_COPY)) : fail('EINVAL');
-  if (!data) return wait(input);
-  const { memory } = process;
-  const position = to[1] ? memory.join(memory.word(to[1]), memory.word(to[1] + 4)) : undefined;
-  if (position !== undefined && position < 0) fail('EINVAL');
-  const count = data.length > 0 ? sink.write(data, position) : 0;
-  if (count === undefined) return wait(output);
-  if (!keeps && count > 0) source.read!(count);
-  if (position !== undefined) memory.setWords(to[1], memory.split(position + count));
-  return count;
-}
-
 function joinHalves(high: number, low: number): number {
   return high * 2 ** 32 + (low >>> 0);
 }
 
+/** RWF_HIPRI, RWF_DSYNC and RWF_SYNC; and RWF_APPEND. */
+const ReadWriteFlag = { hints: 0x7, append: 0x10 } as const;
+
 /** For `preadv2` and `pwritev2`, where -1 means the descriptor's own position. */
-function optionalPosition(high: number, low: number): number | undefined {
+function optionalPosition(high: number, low: number, flags: number): number | undefined {
+  if (flags & ~(ReadWriteFlag.hints | ReadWriteFlag.append)) fail('EOPNOTSUPP');
   return (high & low) === -1 ? undefined : joinHalves(high, low);
 }
 
@@ -175,25 +126,17 @@ export const transferCalls: Calls = {
     read(process, fd, vectors(process, list, count), joinHalves(high, low)),
   pwritev: (process, fd, list, count, low, high) =>
     write(process, fd, vectors(process, list, count), joinHalves(high, low)),
-  preadv2: (process, fd, list, count, low, high) =>
-    read(process, fd, vectors(process, list, count), optionalPosition(high, low)),
-  pwritev2: (process, fd, list, count, low, high) =>
-    write(process, fd, vectors(process, list, count), optionalPosition(high, low)),
+  preadv2: (process, fd, list, count, low, high, flags) =>
+    read(process, fd, vectors(process, list, count), optionalPosition(high, low, flags)),
+  pwritev2(process, fd, list, count, low, high, flags) {
+    const [buffers, position] = [vectors(process, list, count), optionalPosition(high, low, flags)];
+    const [, file] = open(process, fd, canWrite, position);
+    if (!(flags & ReadWriteFlag.append)) return write(process, fd, buffers, position);
+    if (position === undefined) file.seek?.(0, Whence.end);
+    return write(process, fd, buffers, position === undefined ? undefined : file.status().size);
+  },
   process_vm_readv: copyMemory(false),
   process_vm_writev: copyMemory(true),
-  sendfile: (process, to, from, pointer, length) => copy(process, [from, pointer], [to, 0], length, false),
-  sendfile64: (process, to, from, pointer, length) => copy(process, [from, pointer], [to, 0], length),
-  splice: (process, from, fromPointer, to, toPointer, length, flags) =>
-    splice(process, [from, fromPointer], [to, toPointer], length, flags, false),
-  tee: (process, from, to, length, flags) => splice(process, [from, 0], [to, 0], length, flags, true),
-  vmsplice: (process, fd, list, count) =>
-    (canWrite(process.descriptors.get(fd)) ? write : read)(process, fd, vectors(process, list, count)),
-  copy_file_range(process, from, fromPointer, to, toPointer, length, flags) {
-    const [source, sink] = [from, to].map((fd) => process.descriptors.get(fd));
-    if (flags || [source, sink].some(({ kind }) => kind !== 'file' && kind !== 'memory')) fail('EINVAL');
-    if (sink.flags & Open.append) fail('EBADF');
-    return copy(process, [from, fromPointer], [to, toPointer], length);
-  },
   lseek(process, fd, offset, whence) {
     const position = seek(process, fd, offset, whence);
     return position < 2 ** 31 ? position : fail('EOVERFLOW');

@@ -3,6 +3,7 @@ import { fail } from '../../errno.js';
 import { May } from '../../file-system.js';
 import { FileType, identityOf, typeOf } from '../../host-files.js';
 import type { Calls } from '../call.js';
+import { checkAccess } from '../files/access.js';
 import { Open, type Description } from '../files/file.js';
 import { In } from '../files/notices.js';
 import { AT_FDCWD, pathAt, wayTo } from '../files/paths.js';
@@ -52,7 +53,7 @@ function addWatch(process: Process, fd: number, address: number, mask: number): 
     const path = pathTo(process, place);
     const status = fileSystem.lookUp(path, follows) ?? fail('ENOENT');
     if (mask & In.onlyFolder && typeOf(status) !== FileType.directory) fail('ENOTDIR');
-    fileSystem.checkAccess(path, May.read, follows);
+    checkAccess(process, path, May.read, follows);
     const old = kernel.watches.of(inotify.key).find(({ identity }) => identity === identityOf(status));
     if (old) {
       old.mask = mask & In.onlyNew ? fail('EEXIST') : mask | (mask & In.add ? old.mask : 0);

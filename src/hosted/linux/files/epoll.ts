@@ -25,6 +25,16 @@ export function withWatched(process: Process, descriptions: readonly Description
   return all;
 }
 
+/** How many epolls there are in the longest chain that starts at a description. */
+export function depthOf(process: Process, description: Description): number {
+  const { descriptions } = process.kernel;
+  for (let [depth, level] = [0, new Set([description])]; ; depth++) {
+    const epolls = [...level].filter((one) => one.kind === 'epoll');
+    if (epolls.length === 0) return depth;
+    level = new Set(epolls.flatMap((one) => interestsOf(process, one)).map((one) => descriptions.get(one.description)));
+  }
+}
+
 /** The events that an interest has to report. One on an edge has them only if something has happened since it last did. */
 export function dueEvents(interest: Interest, file: FileOperations): number {
   if (interest.isSpent) return 0;

@@ -45,8 +45,9 @@ export class Locks implements Part {
     return description.kind === 'device' ? description.name : `other ${description.key}`;
   }
 
+  /** The first in the file. */
   conflict(wanted: Lock): Lock | undefined {
-    return this.state.locks.find(
+    const others = this.state.locks.filter(
       (lock) =>
         meet(lock, wanted) &&
         ownerOf(lock) !== ownerOf(wanted) &&
@@ -54,6 +55,7 @@ export class Locks implements Part {
         lock.start < wanted.end &&
         wanted.start < lock.end,
     );
+    return others.sort((a, b) => a.start - b.start)[0];
   }
 
   /** Takes the place of whatever its owner had in that range; or with `removes`, only clears the range. */

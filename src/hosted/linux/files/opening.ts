@@ -2,6 +2,7 @@
 import { CallError, fail } from '../../errno.js';
 import { FileType, identityOf, typeOf, type FileStatus, type OpenOptions } from '../../host-files.js';
 import type { Blocked } from '../call.js';
+import { fileIds } from '../identity.js';
 import type { Process } from '../process.js';
 import { canRead, canWrite, Open, type Description, type Target } from './file.js';
 import { In } from './notices.js';
@@ -88,6 +89,8 @@ function openPath(request: Request, path: string, follows: boolean): number | Bl
   if (flags & Open.directory && type !== FileType.directory) fail('ENOTDIR');
   if (flags & Open.pathOnly)
     return add(request, { kind: 'path', file: files.open(path, { as: follows ? 'name' : 'link' }) });
+  const owner = status?.details?.user ?? fileIds(process.state.credentials)[0];
+  if (flags & Open.noAccessTime && ![0, owner].includes(fileIds(process.state.credentials)[0])) fail('EPERM');
   if (type === FileType.directory) return folder();
   if (type === FileType.link) fail('ELOOP');
   if (type === FileType.socket) fail('ENXIO');

@@ -26,6 +26,8 @@ export interface Pipe {
   refusals: number;
   /** Of a FIFO: how often it has been opened for reading, and for writing. */
   opens?: [number, number];
+  /** Of a pipe that was made with O_DIRECT: the lengths of the writes that wait in it. */
+  packets?: number[];
 }
 
 export function newPipe(): Pipe {
@@ -34,16 +36,17 @@ export function newPipe(): Pipe {
 
 /** Returns the descriptors for reading and for writing. */
 export function createPipe({ descriptors, kernel }: Process, flags: number): [number, number] {
-  if (flags & ~(Open.nonBlocking | Open.closeOnExec)) fail('EINVAL');
+  if (flags & ~(Open.nonBlocking | Open.closeOnExec | Open.direct)) fail('EINVAL');
   descriptors.checkRoom(2);
   const pipe = kernel.descriptions.newKey();
-  kernel.descriptions.state.pipes[pipe] = newPipe();
+  kernel.descriptions.state.pipes[pipe] = { ...newPipe(), ...(flags & Open.direct && { packets: [] }) };
   const end = (access: number): number => descriptors.add({ kind: 'pipe', pipe }, flags | access);
   return [end(Open.readOnly), end(Open.writeOnly)];
 }
 
 export function resizePipe({ kernel }: Process, key: number, wanted: number): number {
   const { pipes } = kernel.descriptions.state;
+  if (wanted >>> 0 > 2 ** 31) fail('EINVAL');
   const capacity = 2 ** Math.ceil(Math.log2(Math.max(PIPE_BUF, wanted >>> 0)));
   const enlarged = Object.values(pipes).reduce((sum, pipe) => sum + Math.max(0, pipe.capacity - PIPE_CAPACITY), 0);
   if (capacity > LARGEST_PIPE || (capacity > PIPE_CAPACITY && enlarged + capacity > MOST_ENLARGED)) fail('EPERM');
@@ -62,24 +65,25 @@ export function pipeOperations(process: Process, description: Description<'pipe'
   const { kernel, scheduler } = process;
   const channel = description.pipe;
   const pipe = kernel.descriptions.state.pipes[channel];
-  const { queue } = pipe;
-  const room = (): number => pipe.capacity - sizeOf(queue);
+  const { queue, packets } = pipe;
+  const room = (): number => pipe.capacity - (packets ? packets.length * PIPE_BUF : sizeOf(queue));
   const isEmpty = (): boolean => sizeOf(queue) === 0 && pipe.writers > 0;
   return {
     channel,
     status: () => description.status ?? syntheticStatus(FileType.fifo | 0o600, 0x1000 + channel),
-    peek: (length) => (isEmpty() ? undefined : peek(queue, length)),
+    peek: (length) => (isEmpty() ? undefined : peek(queue, Math.min(length, packets?.[0] ?? length))),
     read(length) {
       if (isEmpty()) return undefined;
       scheduler.wakePollers(channel);
-      return take(queue, length);
+      return packets ? take(queue, packets.shift() ?? 0).subarray(0, length) : take(queue, length);
     },
     write(data) {
       if (pipe.readers === 0) brokenPipe(process);
       if (room() < data.length) pipe.refusals++;
       if (room() < (data.length <= PIPE_BUF ? data.length : 1)) return undefined;
-      const taken = data.subarray(0, room());
+      const taken = data.subarray(0, Math.max(0, room()));
       append(queue, taken);
+      for (let left = taken.length; packets && left > 0; left -= PIPE_BUF) packets.push(Math.min(left, PIPE_BUF));
       pipe.changes++;
       scheduler.wakePollers(channel);
       return taken.length;

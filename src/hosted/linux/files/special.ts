@@ -5,12 +5,16 @@ import { childPath } from '../../namespace.js';
 import type { Process } from '../process.js';
 import type { Thread } from '../scheduler.js';
 import type { Description, DeviceName, Target } from './file.js';
-import { CPU_INFO, PROCESS_TEXTS } from './proc.js';
+import { CPU_INFO, descriptorText, PROCESS_TEXTS } from './proc.js';
 
 export const DEVICES: readonly DeviceName[] = ['null', 'zero', 'full', 'random', 'urandom'];
 
 const SPECIAL = /^[/.]*\/(dev|proc|sys)(\/|$)/;
 const MAX_LINKS = 40;
+
+/** What the host's /proc/self says of all our processes alike. The rest of it, such as `mem`, is the emulator's own. */
+const SAME_FOR_ALL =
+  /^(mount(s|info|stats)|net|ns|attr|cgroup|cpuset|oom_\w+|[ug]id_map|setgroups|loginuid|sessionid)$/;
 
 type Entries = Record<string, () => Item | undefined>;
 
@@ -99,6 +103,7 @@ function processFolder(process: Process, thread: Thread | undefined): Item {
     cwd: () => ({ is: 'link', text: workingPath(process) }),
     exe: () => ({ is: 'link', text: state.path, to: process.kernel.outside?.unprefixed(state.path) ?? state.path }),
     fd: () => each(descriptors.numbers, Number, opened),
+    fdinfo: () => each(descriptors.numbers, Number, (fd) => text(descriptorText(process, fd))),
     root: link('/'),
     task: () =>
       each(
@@ -180,8 +185,8 @@ export function locate(process: Process, path: string, follow: boolean): Place {
     }
     const child = Object.hasOwn(item.entries, name) ? item.entries[name]() : undefined;
     if (!child && item.overlay) return rest(here);
-    // The host knows about such as the mounts, which are the same for all our processes.
-    if (!child) return kernel.outside && /^\/proc\/\d+$/.test(folder) ? rest(`/proc/self/${name}`) : fail('ENOENT');
+    const isHosts = kernel.outside && /^\/proc\/\d+(\/task\/\d+)?$/.test(folder) && SAME_FOR_ALL.test(name);
+    if (!child) return isHosts ? rest(`/proc/self/${name}`) : fail('ENOENT');
     if (child.is !== 'link' || (!follow && names.length === 0)) {
       trail.push({ path: here, item: child });
     } else if (++links > MAX_LINKS) {

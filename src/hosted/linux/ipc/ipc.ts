@@ -1,5 +1,6 @@
 import type { Part } from '../../../machine/machine.js';
 import { fail } from '../../errno.js';
+import { effectiveIds, isAllowed, type Owner } from '../identity.js';
 import type { Kernel } from '../kernel.js';
 import type { Process } from '../process.js';
 import { Channel } from '../scheduler.js';
@@ -21,11 +22,13 @@ export interface Kinds {
   messages: { letters: Letter[]; capacity: number };
 }
 
-/** `times` and `pids` are as in the structure that IPC_STAT fills. */
+/** `times` and `users` are as in the structure that IPC_STAT fills. */
 export type Resource<Kind extends keyof Kinds = keyof Kinds> = Kinds[Kind] & {
   kind: Kind;
   key: number;
   mode: number;
+  owner: Owner;
+  creator: Owner;
   times: [number, number, number];
   users: [number, number];
 };
@@ -35,11 +38,13 @@ export interface MessageQueue {
   /** Empty once it has been unlinked. */
   name: string;
   mode: number;
+  owner: Owner;
   mostLetters: number;
   longestLetter: number;
   letters: Letter[];
   opens: number;
-  notice: { pid: number; signal: number; value: number } | false;
+  /** Who is to hear of a letter: by a signal with a value, or by a cookie on a netlink socket. */
+  notice: { pid: number; signal: number; value: number; socket?: number; cookie?: Uint8Array } | false;
 }
 
 /** System V's shared memory, semaphores and messages, and POSIX's message queues. They last as long as the run. */
@@ -60,32 +65,55 @@ export class Ipc implements Part {
     return Math.floor(this.kernel.machine.clock.dateMs() / 1000);
   }
 
+  /** By their ids. */
+  all<Kind extends keyof Kinds>(kind: Kind): Map<number, Resource<Kind>> {
+    this.sweep();
+    const entries = Object.entries(this.state.resources).filter(([, resource]) => resource.kind === kind);
+    return new Map(entries.map(([id, resource]) => [Number(id), resource as unknown as Resource<Kind>]));
+  }
+
   /** `shmget`, `semget` and `msgget`. `check` is for one that exists. */
   open<Kind extends keyof Kinds>(
+    process: Process,
     kind: Kind,
     key: number,
     flags: number,
     make: () => Kinds[Kind],
     check: (found: Resource<Kind>) => void,
   ): number {
-    this.sweep();
-    const others = Object.entries(this.state.resources).filter(([, resource]) => resource.kind === kind);
-    const found = key === 0 ? undefined : others.find(([, resource]) => resource.key === key);
-    if (found && flags & IpcFlag.create && flags & IpcFlag.exclusive) fail('EEXIST');
-    if (found) return (check(found[1] as unknown as Resource<Kind>), Number(found[0]));
+    const others = this.all(kind);
+    const [id, found] = [...others].find(([, resource]) => key !== 0 && resource.key === key) ?? [];
+    if (id && found) {
+      if (flags & IpcFlag.create && flags & IpcFlag.exclusive) fail('EEXIST');
+      check(found);
+      this.find(process, kind, id, ((flags >> 6) | (flags >> 3) | flags) & 7);
+      return id;
+    }
     if (key !== 0 && !(flags & IpcFlag.create)) fail('ENOENT');
-    if (others.length >= MOST_RESOURCES) fail('ENOSPC');
-    const resource = { ...make(), kind, key, mode: flags & 0o777, times: [0, 0, this.seconds], users: [0, 0] };
-    this.state.resources[++this.state.lastId] = resource as unknown as Resource;
+    if (others.size >= MOST_RESOURCES) fail('ENOSPC');
+    const owner = effectiveIds(process.state.credentials);
+    const common = {
+      kind,
+      key,
+      mode: flags & 0o777,
+      owner,
+      creator: owner,
+      times: [0, 0, this.seconds],
+      users: [0, 0],
+    };
+    this.state.resources[++this.state.lastId] = { ...make(), ...common } as unknown as Resource;
     return this.state.lastId;
   }
 
-  /** `wanted` has the owner's bits for reading or writing. */
+  /** `wanted` has bits of `May`. */
   find<Kind extends keyof Kinds>(process: Process, kind: Kind, id: number, wanted: number): Resource<Kind> {
     this.sweep();
     const resource = this.state.resources[id];
     if (resource?.kind !== kind) fail(process.scheduler.current.wait ? 'EIDRM' : 'EINVAL');
-    return wanted & ~resource.mode && !process.isPrivileged ? fail('EACCES') : (resource as unknown as Resource<Kind>);
+    const allows = (owner: Owner): boolean => isAllowed(process.state.credentials, owner, resource.mode, wanted);
+    return allows(resource.owner) || allows(resource.creator)
+      ? (resource as unknown as Resource<Kind>)
+      : fail('EACCES');
   }
 
   changed(): void {
@@ -105,7 +133,18 @@ export class Ipc implements Part {
 
   leaveProgram(pid: number): void {
     for (const queue of Object.values(this.state.queues))
-      if (queue.notice && queue.notice.pid === pid) queue.notice = false;
+      if (queue.notice && queue.notice.pid === pid) this.endNotice(queue);
+  }
+
+  /** Ends a queue's request for a notice. The C library's thread for SIGEV_THREAD is told whether a letter came. */
+  endNotice(queue: MessageQueue, hasLetter = false): void {
+    const [NOTIFY_WOKENUP, NOTIFY_REMOVED] = [1, 2];
+    const { sockets } = this.kernel;
+    const { socket = 0, cookie } = queue.notice || {};
+    queue.notice = false;
+    const listener = sockets.get(socket);
+    if (cookie && listener && sockets.room(listener) >= cookie.length)
+      sockets.deliver(listener, cookie.with(-1, hasLetter ? NOTIFY_WOKENUP : NOTIFY_REMOVED));
   }
 
   closeQueue(key: number): void {

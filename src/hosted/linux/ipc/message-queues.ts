@@ -1,8 +1,11 @@
 // POSIX message queues.
 import { fail } from '../../errno.js';
+import { May } from '../../file-system.js';
 import { FileType, syntheticStatus } from '../../host-files.js';
 import { endOfSleep, sleepOn, type Calls, type Outcome } from '../call.js';
 import { canRead, canWrite, Open, Poll, READABLE, type Description, type FileOperations } from '../files/file.js';
+import { effectiveIds, isAllowed } from '../identity.js';
+import { Family } from '../net/addresses.js';
 import type { Process } from '../process.js';
 import { Channel } from '../scheduler.js';
 import { Cause, LAST_SIGNAL } from '../signal-numbers.js';
@@ -51,6 +54,7 @@ function transferCalls(format: TimeFormat, suffix: string): Calls {
     [`mq_timedsend${suffix}`](process, fd, address, length, rank, timeout) {
       const { kernel, scheduler } = process;
       if (rank >>> 0 >= PRIORITIES) fail('EINVAL');
+      if (timeout) format.read(process.memory, timeout);
       const [queue, description] = queueAt(process, fd, canWrite);
       const { letters, notice } = queue;
       if (length >>> 0 > queue.longestLetter) fail('EMSGSIZE');
@@ -66,7 +70,7 @@ function transferCalls(format: TimeFormat, suffix: string): Calls {
         const fields = [process.id, process.state.credentials.user[0], notice.value];
         if (notice.signal)
           kernel.find(notice.pid)?.signals.sendIfRoom({ signal: notice.signal, code: Cause.SI_MESGQ, fields });
-        queue.notice = false;
+        kernel.ipc.endNotice(queue, true);
       }
       kernel.ipc.changed();
       return 0;
@@ -84,14 +88,40 @@ function transferCalls(format: TimeFormat, suffix: string): Calls {
   };
 }
 
+function notify(process: Process, fd: number, event: number): number {
+  const [SIGEV_SIGNAL, SIGEV_THREAD, NOTIFY_COOKIE_LEN] = [0, 2, 32];
+  const { memory, kernel, descriptors, id: pid } = process;
+  const [value, signal, how] = event ? memory.words(event, 3) : [0, 0, 0];
+  if (how >>> 0 > SIGEV_THREAD || (how === SIGEV_SIGNAL && signal >>> 0 > LAST_SIGNAL)) fail('EINVAL');
+  const [queue] = queueAt(process, fd);
+  if (event === 0) {
+    if (queue.notice && queue.notice.pid === pid) kernel.ipc.endNotice(queue);
+    return 0;
+  }
+  if (queue.notice) fail('EBUSY');
+  const notice: MessageQueue['notice'] = { pid, signal: how === SIGEV_SIGNAL ? signal : 0, value };
+  if (how === SIGEV_THREAD) {
+    // The fields of the signal and the value then hold a descriptor and the cookie's address.
+    const listener = descriptors.get(signal);
+    notice.socket = listener.kind === 'socket' ? listener.socket : fail('ENOTSOCK');
+    notice.cookie = memory.read(value, NOTIFY_COOKIE_LEN);
+    if (kernel.sockets.get(notice.socket).family !== Family.netlink) fail('EINVAL');
+  }
+  queue.notice = notice;
+  return 0;
+}
+
 export const queueCalls: Calls = {
   mq_open(process, address, flags, mode, attributes) {
     const { kernel, memory, descriptors } = process;
     const { queues } = kernel.ipc.state;
+    const { credentials, umask } = process.state;
     const [name, found] = named(process, address);
     descriptors.checkRoom();
     if (found ? flags & Open.create && flags & Open.exclusive : !(flags & Open.create))
       fail(found ? 'EEXIST' : 'ENOENT');
+    const wanted = (canRead({ flags }) ? May.read : 0) | (canWrite({ flags }) ? May.write : 0);
+    if (found && !isAllowed(credentials, queues[found].owner, queues[found].mode, wanted)) fail('EACCES');
     const key = found || kernel.descriptions.newKey();
     if (!found) {
       const [, mostLetters, longestLetter] = attributes
@@ -102,7 +132,8 @@ export const queueCalls: Calls = {
       if (Object.keys(queues).length >= MOST_RESOURCES) fail('ENOSPC');
       queues[key] = {
         name,
-        mode: mode & 0o777 & ~process.state.umask,
+        mode: mode & 0o777 & ~umask,
+        owner: effectiveIds(credentials),
         mostLetters,
         longestLetter,
         letters: [],
@@ -119,20 +150,12 @@ export const queueCalls: Calls = {
   mq_unlink(process, address) {
     const { ipc } = process.kernel;
     const key = named(process, address)[1] || fail('ENOENT');
+    if (!process.isPrivileged && ipc.state.queues[key].owner[0] !== process.state.credentials.user[1]) fail('EACCES');
     ipc.state.queues[key].name = '';
     if (ipc.state.queues[key].opens === 0) delete ipc.state.queues[key];
     return 0;
   },
-  mq_notify(process, fd, event) {
-    const [SIGEV_SIGNAL, SIGEV_NONE] = [0, 1];
-    const [queue] = queueAt(process, fd);
-    if (event === 0 && queue.notice && queue.notice.pid === process.id) queue.notice = false;
-    if (event === 0) return 0;
-    const [value, signal, how] = process.memory.words(event, 3);
-    if (how >>> 0 > SIGEV_NONE || signal >>> 0 > LAST_SIGNAL) fail('EINVAL');
-    queue.notice = queue.notice ? fail('EBUSY') : { pid: process.id, signal: how === SIGEV_SIGNAL ? signal : 0, value };
-    return 0;
-  },
+  mq_notify: notify,
   mq_getsetattr(process, fd, wanted, previous) {
     const [{ mostLetters, longestLetter, letters }, description] = queueAt(process, fd);
     const old = description.flags & Open.nonBlocking;

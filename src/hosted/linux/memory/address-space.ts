@@ -179,6 +179,15 @@ export class AddressSpace {
     this.spaces.changed(this.key, start, end - start);
   }
 
+  /** Sets or clears a bit of `Mark` throughout a range. */
+  mark(start: number, end: number, bit: number, isSet: boolean): void {
+    if (start === end) return;
+    this.checkCount();
+    const inside = this.isolate(start, end);
+    for (const region of inside) region.marks = ((region.marks ?? 0) & ~bit) | (isSet ? bit : 0);
+    for (const edge of [end, ...inside.map((region) => region.start)]) this.mergeAt(edge);
+  }
+
   /** Gives files what has been stored in a range. */
   writeBack(start: number, end: number): void {
     for (const region of this.overlapping(start, end)) {
@@ -247,6 +256,7 @@ export class AddressSpace {
 /** Whether two neighbours could be one. */
 function joins(lower: Region, upper: Region): boolean {
   if (lower.protection !== upper.protection || lower.name !== upper.name) return false;
+  if ((lower.marks ?? 0) !== (upper.marks ?? 0)) return false;
   const [a, b] = [lower.backing, upper.backing];
   if (!a || !b) return a === b;
   const isAlike = a.shared === b.shared && a.isReadOnly === b.isReadOnly && a.zerosFrom === b.zerosFrom;

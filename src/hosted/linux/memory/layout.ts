@@ -1,5 +1,6 @@
 // Where things lie in a process, and what a mapping is.
 import { PAGE_SIZE } from '../../../machine/arena.js';
+import { fail } from '../../errno.js';
 
 export const Protection = { none: 0, read: 1, write: 2, execute: 4 } as const;
 
@@ -48,6 +49,19 @@ export interface Region {
   name: string;
   /** It is replaced, never changed. */
   backing: Backing | false;
+  /** Bits of `Mark`. */
+  marks?: number;
+}
+
+/** What `mlock` and `madvise` have said of a region. */
+export const Mark = { locked: 1, notInherited: 2, wipedOnFork: 4 } as const;
+
+export const hasMark = ({ marks = 0 }: Region, mark: number): boolean => (marks & mark) !== 0;
+
+/** The pages from an address, which must be on a boundary. */
+export function pagesFrom(address: number, length: number): [start: number, end: number] {
+  if (address % PAGE_SIZE !== 0) fail('EINVAL');
+  return [address >>> 0, (address >>> 0) + pageUp(length >>> 0)];
 }
 
 export function pageDown(address: number): number {

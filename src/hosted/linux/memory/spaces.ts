@@ -5,7 +5,7 @@ import { fail } from '../../errno.js';
 import type { Kernel } from '../kernel.js';
 import { AddressSpace, type SpaceState } from './address-space.js';
 import { Frames } from './frames.js';
-import { LARGEST_STACK, USER_END } from './layout.js';
+import { hasMark, LARGEST_STACK, Mark, USER_END } from './layout.js';
 import type { MemoryObjects } from './objects.js';
 import { TABLE_PAGES } from './page-table.js';
 
@@ -98,6 +98,11 @@ export class Spaces implements Part {
       if (backing) this.objects.hold(backing.object, (end - start) / PAGE_SIZE);
     }
     this.count(copy);
+    for (const region of copy.regions) {
+      if (hasMark(region, Mark.notInherited)) copy.unmap(region.start, region.end);
+      else if (hasMark(region, Mark.wipedOnFork)) copy.pages.drop(region.start, region.end);
+      if (region.marks) region.marks &= ~Mark.locked;
+    }
     this.flush();
     return key;
   }

@@ -1,7 +1,9 @@
 // Giving sockets addresses, and finding them by those. In a sandbox the only network is a loopback of the guest's own.
 import { fail } from '../../errno.js';
+import { May } from '../../file-system.js';
 import { FileType, identityOf } from '../../host-files.js';
 import { sleepOn, type Blocked } from '../call.js';
+import { checkAccess } from '../files/access.js';
 import { AT_FDCWD, resolveAt } from '../files/paths.js';
 import type { HostPort } from '../outside.js';
 import type { Process } from '../process.js';
@@ -25,7 +27,7 @@ export function bind(process: Process, socket: Socket, given: Address): Blocked 
   if (given.family !== socket.family) fail(socket.family === Family.unix ? 'EINVAL' : 'EAFNOSUPPORT');
   if (socket.local) fail('EINVAL');
   if (socket.family === Family.unix) bindUnix(process, socket, given);
-  else if (socket.family === Family.netlink) socket.local = { ...given, port: socket.key };
+  else if (socket.family === Family.netlink) bindNetlink(process, socket, given);
   else bindIp(process, socket, given);
   return socket.isBusy ? awaitHost(socket) : undefined;
 }
@@ -70,6 +72,11 @@ function bindUnix(process: Process, socket: Socket, given: Address): void {
   reserve(process, socket, request, ({ address }) => made(address.name));
 }
 
+function bindNetlink({ kernel }: Process, socket: Socket, given: Address): void {
+  // Told that a sandbox has only a loopback, `getaddrinfo` would leave out the addresses of that too.
+  socket.local = kernel.outside ? { ...given, port: socket.key } : fail('EAFNOSUPPORT');
+}
+
 function bindIp(process: Process, socket: Socket, given: Address): void {
   const { kernel } = process;
   const { sockets, outside } = kernel;
@@ -102,12 +109,12 @@ function bindIp(process: Process, socket: Socket, given: Address): void {
 export function findUnix(process: Process, { type }: Socket, address: Address): Socket | undefined {
   const { fileSystem, kernel } = process;
   if (address.family !== Family.unix || address.name === '') fail('EINVAL');
-  const place = isAbstract(address)
-    ? address.name
-    : identityOf(fileSystem.lookUp(resolveAt(process, AT_FDCWD, address.name), true) ?? fail('ENOENT'));
+  const path = !isAbstract(address) && resolveAt(process, AT_FDCWD, address.name);
+  const place = path ? identityOf(fileSystem.lookUp(path, true) ?? fail('ENOENT')) : address.name;
   const found = kernel.sockets
     .all()
     .findLast((socket) => socket.place === place && (!isAbstract(address) || socket.type === type));
+  if (found && path) checkAccess(process, path, May.write);
   if (found && found.type !== type) fail('EPROTOTYPE');
   return found;
 }

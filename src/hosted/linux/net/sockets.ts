@@ -1,6 +1,6 @@
 import type { Part } from '../../../machine/machine.js';
 import { fail, type CallError, type Errno } from '../../errno.js';
-import { append, newQueue, sizeOf, take, type Queue } from '../files/queue.js';
+import { append, newQueue, sizeOf, type Queue } from '../files/queue.js';
 import type { Kernel } from '../kernel.js';
 import type { Connected, HostConnection, HostPort } from '../outside.js';
 import { Family, isAny, seenBy, unmapped, unnamed, type Address } from './addresses.js';
@@ -63,6 +63,8 @@ export interface Socket {
   options: Options;
   /** A stream's last urgent byte, until that is read apart from the rest; and how many others come before its place. */
   urgent?: { byte: number | false; ahead: number };
+  /** The start of a UDP datagram. */
+  unsent?: Uint8Array;
   /** The process, user and group that made it, and those of its peer. */
   maker: number[];
   peerMaker: number[];
@@ -221,20 +223,13 @@ export class Sockets implements Part {
     this.kernel.poke();
   }
 
-  /** Whether a program of the host's can take a socket's place. */
-  canLend(key: number): boolean {
-    const { type, other } = this.get(key);
-    return type === SocketType.stream && other !== 0;
-  }
-
-  lend(key: number, connection: HostConnection): void {
-    const socket = this.get(key);
-    const other = this.get(socket.other);
-    if (!other) return connection.close();
-    Object.assign(socket, { other: 0, hasEnded: true, isShut: true, messages: [] });
-    this.attach(other, { connection });
-    if (sizeOf(socket.queue) > 0) connection.write(take(socket.queue, Infinity));
-    if (other.isShut) connection.shutDown();
+  /** Nothing more is to be sent. */
+  endWriting(socket: Socket): void {
+    const other = socket.type === SocketType.datagram ? undefined : this.get(socket.other);
+    socket.isShut = true;
+    if (other) other.hasEnded = true;
+    this.connections.get(socket.key)?.shutDown();
+    for (const one of other ? [socket, other] : [socket]) this.changed(one);
   }
 
   close(key: number): void {

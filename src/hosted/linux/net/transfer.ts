@@ -1,4 +1,5 @@
 // What goes into a socket and what comes out.
+import { concatenate } from '../../../machine/bytes.js';
 import { fail } from '../../errno.js';
 import { FileType, syntheticStatus } from '../../host-files.js';
 import { Poll, READABLE, WRITABLE, type FileOperations } from '../files/file.js';
@@ -85,13 +86,22 @@ function roomAhead({ kernel: { sockets } }: Process, socket: Socket): number {
     : Math.max(0, SOCKET_CAPACITY - (sockets.connections.get(socket.key)?.backlog ?? 0));
 }
 
+/** For MSG_MORE: the bytes are to begin the next datagram. */
+export function holdBack(socket: Socket, data: Uint8Array): number {
+  const { unsent = new Uint8Array(0) } = socket;
+  socket.unsent = unsent.length + data.length > LARGEST_UDP ? fail('EMSGSIZE') : concatenate([unsent, data]);
+  return data.length;
+}
+
 function sendUdp(
   { kernel: { sockets } }: Process,
   socket: Socket,
-  data: Uint8Array,
+  last: Uint8Array,
   to: Address,
   ancillary?: Ancillary,
 ): number {
+  const data = socket.unsent ? concatenate([socket.unsent, last]) : last;
+  delete socket.unsent;
   if (data.length > LARGEST_UDP) fail('EMSGSIZE');
   const local = socket.local as Address;
   const from = isAny(local) ? loopback(unmapped(to).family, local.port) : unmapped(local);
@@ -103,7 +113,7 @@ function sendUdp(
   else if (!receiver && port) port.send!(data, seenBy(socket.family, to));
   else if (!isLocal(to)) fail('ENETUNREACH');
   else if (!receiver && socket.peer) socket.error = 'ECONNREFUSED';
-  return data.length;
+  return last.length;
 }
 
 /** How many bytes were taken; undefined if it would block. A datagram goes `to` an IP address or a Unix socket. */
@@ -118,6 +128,7 @@ export function send(
   raiseError(socket);
   if (socket.isShut) fail('EPIPE');
   if (socket.family === Family.netlink) {
+    if (!process.kernel.outside) fail('EAFNOSUPPORT');
     for (const answer of answerNetlink(process, data, socket.key))
       if (sockets.room(socket) >= answer.length) sockets.deliver(socket, answer, unnamed(socket.family));
     return data.length;
