@@ -45,6 +45,18 @@ describe('system calls', () => {
     expect(attempts(linuxProcess())).toEqual([3, 4, 5, 101]);
   });
 
+  test('that the first release took on trust succeed again in such a replay', () => {
+    const attempts = ({ call }) => [
+      call('membarrier', 0, 0),
+      call('mlock', 0x5000_0000, 1),
+      call('madvise', TEXT, 4096, 18),
+      call('readahead', 1),
+      call('prctl', 39, 0, 0),
+    ];
+    expect(attempts(linuxProcess({ linuxCalls: 1 }))).toEqual([0, 0, 0, 0, 'EINVAL']);
+    expect(attempts(linuxProcess())).toEqual([0x1f, 'ENOMEM', 'EINVAL', 'EBADF', 0]);
+  });
+
   test('are traced with their paths and errors', () => {
     const { call, machine } = linuxProcess();
     const lines = [];

@@ -4,7 +4,8 @@ import { hex, printable } from '../../machine/text.js';
 import { CallError, ERRNO, type Errno } from '../errno.js';
 import { callName } from './call-names.js';
 import { NO_RETURN, type Blocked, type Outcome } from './call.js';
-import { CALLS, cameLater } from './calls/index.js';
+import /* defer */ * as firstRelease from './calls/first-release.js';
+import { CALLS } from './calls/index.js';
 import { followHostProgram } from './host-programs.js';
 import type { Process } from './process.js';
 import { ActionFlag } from './signal-frame.js';
@@ -33,8 +34,9 @@ export function systemCall(process: Process): void {
 
   const result = attempt(() => {
     if (!process.state.space) return settle(process, followHostProgram(process));
-    if (process.kernel.options.linuxCalls === 1 && cameLater(name)) process.kernel.unsupported(name);
-    const call = CALLS[name] ?? process.kernel.unsupported(name);
+    const { kernel } = process;
+    const known = kernel.options.linuxCalls === 1 ? firstRelease.firstReleaseCall(name) : CALLS[name];
+    const call = known ?? kernel.unsupported(name);
     for (let i = skipped; args.length < call.length - 1; i++) {
       args.push(i < REGISTER_ARGUMENTS ? cpu.gpr[A0 + i] : memory.word(cpu.gpr[SP] + 4 * i));
     }

@@ -48,6 +48,9 @@ static void files(void)
     EXPECT(lseek(file, 0, SEEK_END), 4);
     EXPECT(preadv2(file, &(struct iovec){text, 2}, 1, 0, 1 << 30), -EOPNOTSUPP);
     EXPECT(sync_file_range(file, -1, 1, 0), -EINVAL);
+    EXPECT(sync_file_range(file, 1, 2, SYNC_FILE_RANGE_WRITE), 0);
+    EXPECT(posix_fadvise(file, 1, 2, POSIX_FADV_RANDOM) + posix_fadvise(file, 1, -2, POSIX_FADV_RANDOM), EINVAL);
+    EXPECT(syscall(SYS_execveat, AT_FDCWD, "/proc/self/exe", 0, 0, AT_SYMLINK_NOFOLLOW), -ELOOP);
     EXPECT(readahead(open("/proc/self", O_RDONLY), 0, 1), -EINVAL);
     EXPECT(statx(file, "", AT_EMPTY_PATH, STATX__RESERVED, (void *)text), -EINVAL);
     EXPECT(mknod("node", S_IFMT, 0), -EINVAL);
@@ -152,6 +155,18 @@ static void sockets(void)
     EXPECT(recvmsg(udp, &(struct msghdr){.msg_iov = (void *)text, .msg_iovlen = 1025}, 0), -EMSGSIZE);
     EXPECT(recvmmsg(udp, (void *)pages(1), 1, 0, &(struct timespec){-1}), -EINVAL);
     EXPECT(getsockopt(udp, 500, 1, text, &(socklen_t){4}), -EOPNOTSUPP);
+
+    int listener = socket(AF_INET, SOCK_STREAM, 0), client = socket(AF_INET, SOCK_STREAM, 0);
+    listen(listener, 1);
+    getsockname(listener, (void *)&at, &(socklen_t){sizeof at});
+    connect(client, (void *)&at, sizeof at);
+    int server = accept(listener, 0, 0);
+    setsockopt(server, SOL_SOCKET, SO_LINGER, &(struct linger){1, 0}, sizeof(struct linger));
+    EXPECT(write(server, "last", 4) + close(server), 4);
+    EXPECT(getpeername(client, (void *)&at, &(socklen_t){sizeof at}), -ENOTCONN);
+    EXPECT(read(client, text, 9), 4);
+    EXPECT(read(client, text, 9), -ECONNRESET);
+
     EXPECT(socket(AF_INET, SOCK_RAW, 0), -EPROTONOSUPPORT);
     EXPECT(socketpair(AF_INET, 75, 0, ends), -EINVAL);
     EXPECT(socketpair(AF_INET, SOCK_STREAM, 0, ends), -EOPNOTSUPP);
@@ -175,7 +190,8 @@ static void processes(void)
     EXPECT(waitpid(INT_MIN, 0, 0), -ESRCH);
     EXPECT(syscall(SYS_kcmp, getpid(), child, 0, 1, 1), 0);
     kill(child, SIGKILL);
-    EXPECT(wait4(child, 0, 0, &usage) == child && usage.ru_maxrss > 0, 1);
+    IN_CHILD(memset(text, 1, sizeof text));
+    EXPECT(getrusage(RUSAGE_CHILDREN, &usage) == 0 && usage.ru_maxrss >= 128, 1);
 
     personality(ADDR_NO_RANDOMIZE);
     EXPECT(personality(-1), ADDR_NO_RANDOMIZE);

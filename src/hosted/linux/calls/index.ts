@@ -1,5 +1,6 @@
 import { attributeCalls } from './attributes.js';
 import type { Calls } from '../call.js';
+import { childCalls } from './children.js';
 import { descriptorCalls } from './descriptors.js';
 import { eventCalls } from './events.js';
 import { futexCalls } from './futex.js';
@@ -39,20 +40,10 @@ export const CALLS: Calls = {
   ...timeCalls,
   ...systemCalls,
   ...processCalls,
+  ...childCalls,
   ...identityCalls,
   ...eventCalls,
   ...socketCalls,
   ...ipcCalls,
   ...watchingCalls,
 };
-
-// prettier-ignore
-const LATER_NAMES = new RegExp(`^(${[
-  'fork', 'execve(at)?', '(epoll|inotify|pidfd|signalfd|timerfd|memfd|sched_rr|clock_settime).*', '(vm)?splice', 'tee', 'nice',
-  'personality', 'get_robust_list', 'set(timeofday|hostname|domainname)', 'chroot', 'u?mount2?', 'stime',
-  'pivot_root', 'swap(on|off)', 'reboot', 'acct', 'vhangup', 'syslog', '.*_module', 'unshare', '(cap|ioprio_)[gs]et',
-  'sysmips', 'sig(procmask|pending)', 'process_vm_.*', 'kcmp', 'sched_[gs]etattr', 's[gs]etmask',
-].join('|')})$`);
-
-/** Whether the first release failed a call with ENOSYS, as a replay of one of its recordings must. */
-export const cameLater = (name: string): boolean => name in socketCalls || name in ipcCalls || LATER_NAMES.test(name);

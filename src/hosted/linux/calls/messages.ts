@@ -140,7 +140,8 @@ const sendmsg: Call = (process, fd, header, flags) => {
 const recvmsg: Call = (process, fd, header, flags) => {
   const { memory } = process;
   const [socket] = socketAt(process, fd);
-  const [name, , list, count, control, room] = memory.words(header, 6);
+  const [name, nameLength, list, count, control, room] = memory.words(header, 6);
+  if (name && nameLength < 0) fail('EINVAL');
   const { buffers } = usable(process, messageVectors(process, list, count), 'store');
   return receiveInto(process, fd, buffers, flags, (received) => {
     const { data, length, from } = received;

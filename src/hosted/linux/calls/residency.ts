@@ -65,8 +65,6 @@ function madvise(process: Process, address: number, length: number, advice: numb
       return mark(process, start, end, Mark.notInherited, advice === Advice.MADV_DONTFORK);
     case Advice.MADV_WIPEONFORK:
     case Advice.MADV_KEEPONFORK:
-      // The first release refused these, and a replay of one of its recordings must too.
-      if (process.kernel.options.linuxCalls === 1) fail('EINVAL');
       if (advice === Advice.MADV_WIPEONFORK) refuseAny(({ backing }) => backing !== false);
       return mark(process, start, end, Mark.wipedOnFork, advice === Advice.MADV_WIPEONFORK);
     default:

@@ -123,7 +123,7 @@ function shutdown(process: Process, fd: number, how: number): number {
   const [socket] = socketAt(process, fd);
   const [SHUT_RD, SHUT_WR] = [0, 1];
   if (how >>> 0 > 2) fail('EINVAL');
-  if (socket.phase === 'new' && socket.family !== Family.unix) fail('ENOTCONN');
+  if (socket.wasReset || (socket.phase === 'new' && socket.family !== Family.unix)) fail('ENOTCONN');
   if (socket.phase === 'listening' && how !== SHUT_WR) socket.phase = 'new';
   const other = socket.type === SocketType.datagram ? undefined : sockets.get(socket.other);
   if (how !== SHUT_WR) socket.hasEnded = true;
@@ -182,10 +182,11 @@ export const socketCalls: Calls = {
     const [{ local, family }] = socketAt(process, fd);
     return (writeAddress(process.memory, local || unnamed(family), address, lengthAt), 0);
   },
-  getpeername: (process, fd, address, lengthAt) => (
-    writeAddress(process.memory, socketAt(process, fd)[0].peer || fail('ENOTCONN'), address, lengthAt),
-    0
-  ),
+  getpeername(process, fd, address, lengthAt) {
+    const [{ peer, wasReset }] = socketAt(process, fd);
+    writeAddress(process.memory, peer && !wasReset ? peer : fail('ENOTCONN'), address, lengthAt);
+    return 0;
+  },
   shutdown,
   socketcall(process, which, address) {
     const call = socketCalls[MULTIPLEXED[which - 1] ?? fail('EINVAL')];

@@ -6,7 +6,7 @@ import { LAST_SIGNAL, Signal } from '../signal-numbers.js';
 import { ClockId, readClock, SECOND, TIMESPEC, TIMESPEC64, TIMEVAL, type TimeFormat } from '../time.js';
 import type { Timer } from '../timers.js';
 import { endOfSleep, type Call, type Calls, type Outcome } from '../call.js';
-import { usageWords } from './processes.js';
+import { usageWords } from './children.js';
 
 const TIMER_ABSTIME = 1;
 

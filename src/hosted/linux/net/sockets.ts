@@ -58,6 +58,8 @@ export interface Socket {
   hasEnded: boolean;
   isShut: boolean;
   error: Errno | false;
+  /** Whether TCP's peer has reset the connection, after which it is none. */
+  wasReset?: boolean;
   /** Whether the host has yet to answer a request. */
   isBusy: boolean;
   options: Options;
@@ -210,7 +212,14 @@ export class Sockets implements Part {
           this.deliver(socket, data);
           connection.setFlowing(this.room(socket) > 0);
         }),
-      end: (error) => tell(() => Object.assign(socket, { hasEnded: true }, error && { error, isShut: true })),
+      end: (error) =>
+        tell(() =>
+          Object.assign(
+            socket,
+            { hasEnded: true },
+            error && { error, isShut: true, wasReset: socket.family !== Family.unix },
+          ),
+        ),
       drain: () => tell(() => {}),
     });
   }
@@ -249,7 +258,7 @@ export class Sockets implements Part {
         hasEnded: true,
         isShut: other.isShut || isReset || other.family === Family.unix,
       });
-      if (isReset) other.error = 'ECONNRESET';
+      if (isReset) Object.assign(other, { error: 'ECONNRESET', wasReset: other.family !== Family.unix });
       this.changed(other);
     }
     for (const waiting of socket.waiting) this.close(waiting);
