@@ -49,7 +49,7 @@ describe('system calls', () => {
     const attempts = ({ call }) => [
       call('membarrier', 0, 0),
       call('mlock', 0x5000_0000, 1),
-      call('madvise', TEXT, 4096, 18),
+      call('madvise', TEXT, 4096, 99),
       call('readahead', 1),
       call('prctl', 39, 0, 0),
     ];
