@@ -269,6 +269,29 @@ test.each([
   });
 });
 
+test.each([
+  ['-m 32', 'one'],
+  ['-serial null -serial stdio', 'two\0'],
+  ['-M mipssim', ''],
+])("a run that was saved or recorded with %s keeps that over QEMU's defaults", async (flags, stdout) => {
+  const cwd = scratch(KERNELS);
+  const run = (more) => qemu(more, cwd).finished;
+  const shape = `-no-reboot -kernel both ${flags} --max-instructions 1 --save snapshot`;
+  expect(await run(shape)).toMatchObject({ status: 124, stdout: '' });
+  expect(await run('--restore snapshot --max-instructions 1000 --record log')).toMatchObject({
+    status: stdout ? 0 : 124,
+    stdout,
+  });
+  expect(await run('--restore snapshot --replay log')).toMatchObject({ status: 0, stdout });
+});
+
+test("with a kernel, the boot ROM shows the flash beyond the loader's code", async () => {
+  const show = (address) => `li $t0, ${address}\n jal putc\n lbu $a0, 0($t0)\n`;
+  const kernel = tinyKernel(`${COM1}${show(0xbfc01000)}${show(0xbfffffff)}${show(0xbfc00003)}${RESET_MALTA}`);
+  const cwd = scratch({ kernel, flash: Buffer.alloc(4 << 20, 'abcd') });
+  expect(await qemu('-no-reboot -kernel kernel -pflash flash', cwd).finished).toMatchObject({ stdout: 'ad\x10' });
+});
+
 test('a replay tells the kernel the name that it had, wherever the recording has moved', async () => {
   // It prints argv[0].
   const kernel = tinyKernel(`${COM1}lw $s1, 0($a1)

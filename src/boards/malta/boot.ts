@@ -63,13 +63,14 @@ export function planBoot(
   const everything = [...placements.flatMap(inBothWindows), ...(handover?.placements ?? [])];
   checkRom(cpu, rom, everything, { address: BOOT_ROM, size: FLASH_BYTES, resetVector: KSEG1 + BOOT_ROM });
 
-  const loadFlash =
-    options.flash &&
-    keepFlashIn(machine, options.flash, wiring.flash, wiring.flashArray, direct ? undefined : wiring.bootRom);
+  const loadFlash = options.flash && keepFlashIn(machine, options.flash, wiring, !direct);
+  // As in QEMU, a kernel's loader hides only the start of the ROM's copy of the flash.
+  const overFlash = direct && loadFlash ? everything.filter((placement) => isIn(BOOT_ROM, placement)) : [];
 
   return () => {
     load(machine.bus, everything);
     loadFlash?.();
+    load(machine.bus, overFlash);
     addRevision(wiring.bootRom);
     cpu.tlb.preset(maps);
     for (const [register, value] of registers) cpu.gpr[register] = value;
@@ -85,11 +86,12 @@ export function planBoot(
   };
 }
 
+const isIn = (window: number, { physical }: Placement): boolean =>
+  physical >= window && physical < window + FLASH_BYTES;
+
 /** The boot ROM is a second view of the flash, and firmware may be linked for either. */
 function inBothWindows(placement: Placement): Placement[] {
-  const window = [FLASH, BOOT_ROM].find(
-    (base) => placement.physical >= base && placement.physical < base + FLASH_BYTES,
-  );
+  const window = [FLASH, BOOT_ROM].find((base) => isIn(base, placement));
   if (window === undefined) return [placement];
   const other = window === FLASH ? BOOT_ROM : FLASH;
   return [placement, { ...placement, physical: placement.physical - window + other }];

@@ -73,21 +73,23 @@ export function requestOf(given: Given, calledAs: string): Request {
   action.ignore('panic', 'watchdog');
   action.finish();
   const machine = machineOf(given, TARGETS[calledAs]);
+  const reboot = !given.has('no-reboot') && onReboot !== 'shutdown';
+  const hasUsualPorts = !given.has('serial') && terminals.serial.some(isStdio);
   const options: Options = {
     ...machine,
     ...filesOf(given, machine.board),
     ...timeOf(given),
     ...logOf(given),
     ...semihostingOf(given),
-    reboot: !given.has('no-reboot') && onReboot !== 'shutdown',
-    serial: terminals.serial.map(({ text }) => text),
+    reboot: isSaved(given) && reboot && !onReboot ? undefined : reboot,
+    serial: isSaved(given) && hasUsualPorts ? undefined : terminals.serial.map(({ text }) => text),
     ...given.own,
     // These have taken in mipsbox's own flags of the same kind.
     ...disksOf(given),
     ...sharesOf(given),
     ...networksOf(given),
   };
-  if ((options.kernel ?? options.rom ?? options.flash ?? options.restore ?? options.replay) === undefined) {
+  if ((options.kernel ?? options.rom ?? options.flash) === undefined && !isSaved(given)) {
     throw new InputError('there is nothing to start; give -kernel, -bios or -pflash');
   }
   const defined = Object.entries(options).filter(([, value]) => value !== undefined);
@@ -100,6 +102,9 @@ export function requestOf(given: Given, calledAs: string): Request {
     daemonizes: given.has('daemonize'),
   };
 }
+
+/** A snapshot or a recording knows its own machine, so QEMU's defaults give way to it. */
+const isSaved = ({ own }: Given): boolean => (own.restore ?? own.replay) !== undefined;
 
 function oneOf(properties: Properties, name: string, choices: readonly string[]): string | undefined {
   const value = properties.text(name);
@@ -128,7 +133,7 @@ function refuseWhatIsLacking(given: Given): void {
 
 function machineOf(given: Given, { boards, usual, cpus, endian }: Target): Options {
   const machine = given.merged('machine', 'type');
-  const name = machine.text('type') ?? usual;
+  const name = machine.text('type') ?? (isSaved(given) ? undefined : usual);
   if (name !== undefined && !Object.hasOwn(boards, name)) {
     machine.refuse(`mipsbox has no ${name} board; use -M ${Object.keys(boards).join(' or ')}`);
   }
@@ -144,11 +149,11 @@ function machineOf(given: Given, { boards, usual, cpus, endian }: Target): Optio
   return { board: name && boards[name], endian, cpu: CPU_NAMES.find((cpu) => cpu === model), memory: memoryOf(given) };
 }
 
-function memoryOf(given: Given): number {
+function memoryOf(given: Given): number | undefined {
   const properties = given.merged('m', 'size');
   const size = properties.text('size');
   properties.finish();
-  if (size === undefined) return USUAL_RAM;
+  if (size === undefined) return isSaved(given) ? undefined : USUAL_RAM;
   const [, count, unit] =
     /^(\d+(?:\.\d+)?|0x[\da-f]+)([bkmg]?)$/i.exec(size) ?? properties.refuse(`"${size}" is not a size such as 64M`);
   // QEMU rounds up to 8K.
