@@ -1,4 +1,4 @@
-/** Past these, the assembler refuses a program. docs/assembly.md lists them. */
+/** Past these, the assembler refuses a program. docs/limits.md lists them. */
 export const LIMITS = {
   sourceBytes: 16 * 2 ** 20,
   /** Code and data together. */

@@ -111,7 +111,7 @@ export interface Deadline {
 
 /** A machine does nothing except during `run`. A refusal of any argument is an `InputError`. */
 export interface Machine {
-  readonly isa: 'mips' | 'sparc' | 'dlx';
+  readonly isa: 'mips' | 'mips64' | 'sparc' | 'dlx' | 'tda1819';
   readonly endian: 'big' | 'little';
   /** The address of the next instruction. */
   readonly pc: number;

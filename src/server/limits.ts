@@ -1,4 +1,4 @@
-/** docs/web.md states these. */
+/** docs/limits.md states these. */
 export const LIMITS = {
   /** The largest message that a client may send to /console. */
   consoleFrameBytes: 1 << 20,

@@ -56,7 +56,8 @@ export function writeSite(folder: string, replacesAnything: boolean): void {
   onHost(`write the site in ${folder}`, () => {
     const index = join(folder, 'index.html');
     const isOurs = fs.existsSync(index) && fs.readFileSync(index, 'utf8').includes(MARK);
-    const taken = [...files.keys()].map((name) => join(folder, name)).find((path) => fs.existsSync(path));
+    // The page comes last, and is the one to name: the other files may well be those of an earlier site.
+    const taken = [...files.keys()].map((name) => join(folder, name)).findLast((path) => fs.existsSync(path));
     if (taken && !isOurs && !replacesAnything) {
       throw new InputError(
         `${printable(taken)} exists, and is not the workbench's; name another folder, or give --force`,

@@ -170,7 +170,7 @@ const FITTINGS = {
 const RUN = {
   engine: { value: choice(['jit', 'interpreter']), on: GUESTS, help: 'how instructions are run (default: jit)' },
   clock: { value: choice(['real', 'virtual']), on: GUESTS, stored: 'value',
-    help: 'virtual counts instructions, skips idle time and repeats exactly (default: real, except on dlxos)' },
+    help: 'virtual counts instructions, skips idle time and repeats exactly (default: real, except on dlxos, on sys161 and often with --web)' },
   paced: { value: SWITCH, on: [], help: "in a steered run, the virtual clock has today's date and lets idle time pass" },
   maxInstructions: { value: COUNT, on: [...ONE_RUN, 'test'],
     help: 'stop after this many instructions, with status 124',

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { mipsbox } from '../support/cli.js';
@@ -16,4 +16,7 @@ test("a site replaces its own files and leaves a course's, but no other page wit
   expect([read('index.html'), read('lab.s')]).toEqual([page, 'nop']);
   expect(page.match(/(?<=\b(src|href)=")[^"?]*/g)).toEqual(['data:,', 'page.css', 'page.js']);
   expect(read('LICENSES.txt')).toContain('@codemirror/view');
+
+  writeFileSync(join(folder, 'index.html'), 'mine');
+  expect((await mipsbox(['site', folder])).stderr).toContain("index.html exists, and is not the workbench's");
 });
