@@ -285,6 +285,18 @@ test.each([
   expect(await run('--restore snapshot --replay log')).toMatchObject({ status: 0, stdout });
 });
 
+test.each([
+  ['-drive file=disk', true],
+  ['-pflash flash', true],
+  ['-drive file=disk,snapshot=on', false],
+  ['-drive file=disk,if=virtio,readonly=on', false],
+  ['-pflash flash -hda disk -snapshot', false],
+])('with %s, whether a recording warns that its files may change is %s', async (flags, warns) => {
+  const cwd = scratch({ ...KERNELS, disk: Buffer.alloc(4096), flash: Buffer.alloc(4 << 20) });
+  const { status, stderr } = await qemu(`-no-reboot -kernel both ${flags} --record log`, cwd).finished;
+  expect([status, stderr.includes('keep a copy')]).toEqual([0, warns]);
+});
+
 test("with a kernel, the boot ROM shows the flash beyond the loader's code", async () => {
   const show = (address) => `li $t0, ${address}\n jal putc\n lbu $a0, 0($t0)\n`;
   const kernel = tinyKernel(`${COM1}${show(0xbfc01000)}${show(0xbfffffff)}${show(0xbfc00003)}${RESET_MALTA}`);

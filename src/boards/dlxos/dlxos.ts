@@ -31,7 +31,8 @@ export const dlxos: Board = {
     const { bus } = machine;
     const { ramBytes } = machine.options;
     const cpu = new DlxCpu(machine, variantOfElf(kernel, options.dialect));
-    bus.map('ram', 0, ramBytes, machine.addMemory('ram', ramBytes));
+    const ram = machine.addMemory('ram', ramBytes);
+    bus.map('ram', 0, ramBytes, ram);
     addDevices(cpu, options.disk);
     const traps = new DlxosTraps(cpu, options.sandbox?.(options.args?.filter((word) => PROGRAM_NAME.test(word)) ?? []));
     cpu.hostCall = (number) => traps.call(number);
@@ -44,6 +45,8 @@ export const dlxos: Board = {
       throw new InputError('the kernel and its arguments do not both fit in memory; raise --memory');
     }
     machine.boot = () => {
+      // Miller's simulator has no reset, so its kernels may count on memory that starts as zeros.
+      ram.clear(0, ramBytes);
       load(bus, [stack, ...placements]);
       cpu.r[STACK_POINTER] = stack.physical;
       cpu.jump(kernel.entry);

@@ -10,6 +10,8 @@ export interface Ending {
   pc: number;
   /** As in a `Moment`. */
   time?: number;
+  /** Whether the guest ended it. */
+  exited?: boolean;
 }
 
 const FINISHED: Stop = {
@@ -31,9 +33,10 @@ export function replay(control: RunControl, inputs: InputLog, events: InputEvent
     inputs.deliver();
     if (!inputs.isSpent || ending.phase !== 'fresh') {
       cpu.engine.stoppedAt = undefined;
-      const remove = cpu.engine.addBreakpoint(ending.pc);
+      // A program that returns from `main` ends at a fetch that is not counted, and that a breakpoint would prevent.
+      const remove = ending.exited ? undefined : cpu.engine.addBreakpoint(ending.pc);
       const result = run(1);
-      remove();
+      remove?.();
       if (cpu.instructions > ending.instructions) throw diverged(ending.instructions);
       if (result.reason !== 'idle' && result.reason !== 'breakpoint') return result;
     }

@@ -56,8 +56,9 @@ export function record(control: RunControl, open: () => OutputFile, codec: Codec
   let furthest: Ending | undefined;
   const note = (): void => {
     const { instructions, pc } = system.machine.processor;
-    if (instructions >= (furthest?.instructions ?? 0) && inputs.isSpent)
-      furthest = { instructions, phase: inputs.mark().phase, pc, time: inputs.now.time };
+    if (instructions < (furthest?.instructions ?? 0) || !inputs.isSpent || furthest?.exited) return;
+    const exited = (control.status === 'ended' && control.halt.reason === 'exit') || undefined;
+    furthest = { instructions, phase: inputs.mark().phase, pc, time: inputs.now.time, exited };
   };
   control.listeners.add(note);
   return () => {

@@ -2,9 +2,10 @@
 import { isFields, type Fields } from '../../debug/machine-state.js';
 import { LARGEST_FILE } from '../../formats/file.js';
 import { InputError } from '../../machine/errors.js';
-import { writeWhole, type OutputFile } from '../host.js';
+import { writeWhole, type Drive, type OutputFile } from '../host.js';
 import { MiniOs } from '../mini-os.js';
 import { openOutput, type Reported } from '../outputs.js';
+import type { Spec } from '../spec.js';
 import type { Steering } from '../steering.js';
 import { openRecording, record, type RecordingFile } from './recordings.js';
 import { concerning, openSnapshot, takeSnapshot, type SnapshotFile } from './snapshots.js';
@@ -13,6 +14,12 @@ import { recallSpec, storeSpec } from './stored-spec.js';
 interface Saveable extends Reported {
   readonly exit: { status: number } | undefined;
   steer(): Steering;
+}
+
+/** Whether the guest can change the file of a disk or of the flash. */
+function keepsWrites({ disk = [], drives = [], flash, flashDrive = [], discardWrites }: Spec): boolean {
+  const isKept = (drive: Drive = {}): boolean => !discardWrites && !drive.discardWrites && !drive.readOnly;
+  return [disk].flat().some((_, n) => isKept(drives[n])) || (flash !== undefined && isKept(flashDrive[0]));
 }
 
 export class SavedRuns {
@@ -79,7 +86,7 @@ export class SavedRuns {
     closers.push(
       record(control, open, host, MiniOs.naming(session.system.machine, { origin: this.originFor(spec.record) })),
     );
-    if (spec.disk !== undefined && !spec.discardWrites) {
+    if (keepsWrites(spec)) {
       session.system.machine.warn('a replay needs the disk as it is now; keep a copy, or record with --discard-writes');
     }
   }
