@@ -33,6 +33,7 @@ export type Contents =
   | 'recording'
   | 'capture'
   | 'profile'
+  | 'picture'
   | 'compressed file'
   | 'disk image'
   | 'ROM image'
@@ -49,6 +50,7 @@ export function contentsOf({ name, bytes }: NamedFile): Contents | undefined {
   if (start.startsWith('{"format":"mipsbox recording"')) return 'recording';
   if (startsWith(bytes, 'gmon\0\0\0\x01')) return 'profile';
   if (startsWith(bytes, '\xd4\xc3\xb2\xa1')) return 'capture';
+  if (startsWith(bytes, '\x89PNG')) return 'picture';
   if (startsWith(bytes, '\x1f\x8b')) return 'compressed file';
   if (isDiskImage(bytes) || isSys161Image(bytes) || /^(img|iso|qcow2?|vmdk|vdi)$/.test(ending)) return 'disk image';
   if (ending === 'rom' || HEX_IMAGE.exec(start)?.index === 0) return 'ROM image';

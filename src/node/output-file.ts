@@ -1,7 +1,7 @@
 // The files that a run writes. None replaces a file that matters, and a result appears whole or not at all.
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { contentsOf, TELLING_BYTES } from '../formats/contents.js';
+import { contentsOf, TELLING_BYTES, type Contents } from '../formats/contents.js';
 import { refuse } from '../formats/file.js';
 import { InputError } from '../machine/errors.js';
 import { printable } from '../machine/text.js';
@@ -113,11 +113,15 @@ function followLinks(path: string): string {
 function refuseLoss(path: string, target: string, purpose: Purpose, ledger: Ledger): void {
   const bytes = firstBytes(target, TELLING_BYTES);
   const contents = contentsOf({ name: target, bytes }) ?? contentsOf({ name: path, bytes });
-  const isEarlierDump =
-    contents === 'binary file' && (purpose.holds === 'log' || fs.statSync(target).size === purpose.size);
   const isRead = isInput(target, purpose, ledger);
-  if (isRead || (contents && contents !== purpose.holds && !isEarlierDump))
+  if (isRead || (contents && contents !== purpose.holds && !mayBeEarlierOutput(contents, target, purpose)))
     throw wouldOverwrite(path, purpose.writer, contents, isRead);
+}
+
+/** Some outputs have no mark of their own. That of --dump changes in size with the source, and may be Intel HEX. */
+function mayBeEarlierOutput(contents: Contents, target: string, { holds, size }: Purpose): boolean {
+  if (holds === 'dump') return contents === 'binary file' || contents === 'ROM image';
+  return contents === 'binary file' && (holds === 'log' || fs.statSync(target).size === size);
 }
 
 function isInput(target: string, { succeeds, holds }: Purpose, ledger: Ledger): boolean {

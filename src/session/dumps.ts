@@ -27,7 +27,7 @@ export class Dumps {
       if (end - start > LARGEST) throw new InputError(`--dump can write ${describeSize(LARGEST)} of memory at most`);
     }
     try {
-      for (const { path } of dumps) this.files.push(host.create(path, { writer: '--dump', holds: 'program' }));
+      for (const { path } of dumps) this.files.push(host.create(path, { writer: '--dump', holds: 'dump' }));
     } catch (error) {
       this.abandon();
       throw error;

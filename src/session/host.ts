@@ -80,10 +80,21 @@ export interface Purpose {
   writer: string;
   /**
    * A `trace`, a `recording`, a `capture` of packets and a `log` of a guest's bytes grow as the run goes, and the
-   * others appear whole or not at all. For the three that are text, the path `-` is stderr.
+   * others appear whole or not at all. For the three that are text, the path `-` is stderr. A `dump` is in one of
+   * MARS's formats, and `memory` is the bytes alone.
    */
   holds:
-    'report' | 'trace' | 'recording' | 'capture' | 'log' | 'snapshot' | 'program' | 'profile' | 'picture' | 'memory';
+    | 'report'
+    | 'trace'
+    | 'recording'
+    | 'capture'
+    | 'log'
+    | 'snapshot'
+    | 'program'
+    | 'profile'
+    | 'picture'
+    | 'memory'
+    | 'dump';
   /** Of a `log`: it goes after what the file has. */
   appends?: boolean;
   /** Of `memory`, in bytes. */

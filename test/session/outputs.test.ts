@@ -52,6 +52,8 @@ test.each([
   'run --save a.img p.s',
   'run --stats numbers includer.s',
   'asm -o numbers includer.s',
+  'asm --dump .text:Binary:kernel p.s',
+  'run --bitmap fat p.s',
   'test -o p.in p.s',
   'test -o p.expected p.s',
   `boot kernel ${BRIEF} --disk a.img --discard-writes --dump-state a.img`,
@@ -104,14 +106,20 @@ test('two flags cannot write one file', async () => {
   expect(run).toMatchObject({ status: 125, stderr: expect.stringContaining('would both write') });
 });
 
-test.each(['run --stats out p.s', 'run --save out p.s', 'run --record out p.s', 'asm -o out p.s', 'test -o out p.s'])(
-  'mipsbox %s may replace what it wrote before',
-  async (line) => {
-    const cwd = furnished();
-    for (let time = 0; time < 2; time++) expect((await mipsbox(line.split(' '), { cwd })).status).toBe(0);
-    expect(fs.readdirSync(cwd).filter((name) => name.startsWith('out'))).toEqual(['out']);
-  },
-);
+test.each([
+  'run --stats out p.s',
+  'run --save out p.s',
+  'run --record out p.s',
+  'run --bitmap out p.s',
+  'asm --dump .text:Binary:out p.s',
+  'asm --dump .text:HEX:out p.s',
+  'asm -o out p.s',
+  'test -o out p.s',
+])('mipsbox %s may replace what it wrote before', async (line) => {
+  const cwd = furnished();
+  for (let time = 0; time < 2; time++) expect((await mipsbox(line.split(' '), { cwd })).status).toBe(0);
+  expect(fs.readdirSync(cwd).filter((name) => name.startsWith('out'))).toEqual(['out']);
+});
 
 describe.runIf(process.platform !== 'win32')('when there is no room', () => {
   const BIG = `${SEVEN}.data\n.word ${Array.from({ length: 5000 }, (_, n) => Math.imul(n, n * 2654435761))}`;
