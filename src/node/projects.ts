@@ -51,6 +51,8 @@ export function startProject(kind: string, folder: string): string {
   if (!Object.hasOwn(PROJECTS, kind)) {
     throw new InputError(`there is no project called ${printable(kind)}; choose ${Object.keys(PROJECTS).join(' or ')}`);
   }
+  // Joined to a file's name, it would stand for the working folder, whatever that holds.
+  if (folder === '') throw new InputError("the folder's name is empty; name a new or empty folder");
   const { parts, products, firstToRead } = PROJECTS[kind];
   const unversioned = [...products, LOCAL_SETTINGS];
   onHost(`write ${shown}`, () => {

@@ -8,10 +8,13 @@ import { InputError } from '../machine/errors.js';
 import { printable } from '../machine/text.js';
 import { assetPath } from '../node/assets.js';
 import { readMiniOs } from '../node/disk/mini-os.js';
+import { firstBytes } from '../node/files.js';
 import { onHost } from '../node/host-errors.js';
 
 /** The page knows by this that it has no server, and we know that a folder's index.html is ours to replace. */
 const MARK = '<meta name="mipsbox-site"';
+/** The mark is well within this, even if a course has added to the page's head. */
+const HEAD_BYTES = 1 << 20;
 
 /** In the page itself, since a plain host sends no headers for it. The editor and the terminal write style sheets. */
 const POLICY = [
@@ -55,7 +58,7 @@ export function writeSite(folder: string, replacesAnything: boolean): void {
   const files = siteFiles();
   onHost(`write the site in ${folder}`, () => {
     const index = join(folder, 'index.html');
-    const isOurs = fs.existsSync(index) && fs.readFileSync(index, 'utf8').includes(MARK);
+    const isOurs = Buffer.from(firstBytes(index, HEAD_BYTES)).includes(MARK);
     // The page comes last, and is the one to name: the other files may well be those of an earlier site.
     const taken = [...files.keys()].map((name) => join(folder, name)).findLast((path) => fs.existsSync(path));
     if (taken && !isOurs && !replacesAnything) {
@@ -64,6 +67,9 @@ export function writeSite(folder: string, replacesAnything: boolean): void {
       );
     }
     fs.mkdirSync(folder, { recursive: true });
-    for (const [name, contents] of files) fs.writeFileSync(join(folder, name), contents);
   });
+  for (const [name, contents] of files) {
+    const path = join(folder, name);
+    onHost(`write ${path}`, () => fs.writeFileSync(path, contents));
+  }
 }

@@ -20,3 +20,8 @@ test("a site replaces its own files and leaves a course's, but no other page wit
   writeFileSync(join(folder, 'index.html'), 'mine');
   expect((await mipsbox(['site', folder])).stderr).toContain("index.html exists, and is not the workbench's");
 });
+
+test('a folder where a file should go is named', async () => {
+  const { status, stderr } = await mipsbox(['site', '.', '--force'], { cwd: scratch({ 'worker.js/mine': '' }) });
+  expect([status, stderr]).toEqual([125, expect.stringContaining('cannot write worker.js')]);
+});

@@ -103,6 +103,7 @@ test('new copies out sources, and refuses to touch a folder that is in use', asy
   for (const [args, message] of [
     ['kernel used', 'used already exists; name a new or empty folder'],
     ['kernel used/mine', 'used/mine already exists'],
+    ['kernel ', "the folder's name is empty"],
     ['shell b', 'there is no project called shell; choose os or kernel'],
   ]) {
     const run = await mipsbox(['new', ...args.split(' ')], { cwd });
