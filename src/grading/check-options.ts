@@ -1,6 +1,7 @@
 // Mistakes of the teacher's are refused before anything runs, or they would fail every submission.
 import { InputError } from '../machine/errors.js';
 import { printable } from '../machine/text.js';
+import /* defer */ * as addedSymbols from '../session/added-symbols.js';
 import type { Host } from '../session/host.js';
 import { flagOf } from '../session/option.js';
 import { OPTIONS, refuseLoneOptions, type Options } from '../session/spec.js';
@@ -31,10 +32,15 @@ function check(options: Options, host: Host): void {
     for (const path of [options[name]].flat()) {
       if (typeof path !== 'string') continue;
       const kind = host.kindAt(path);
-      if (!kind) throw new InputError(`--${flagOf(name, option)} names ${printable(path)}, which is not there`);
+      const named = `--${flagOf(name, option)} names ${printable(path)}`;
+      if (!kind) throw new InputError(`${named}, which is not there`);
+      const isFolder = kind === 'other' && host.kindAt(`${path}/.`) !== undefined;
+      if (name !== 'add' && isFolder !== (name === 'include'))
+        throw new InputError(`${named}, which is ${isFolder ? 'a folder' : 'not a folder'}`);
       if (kind === 'file' && option.stored === 'contents') host.readFile(path);
     }
   }
+  for (const given of options.symbols ?? []) addedSymbols.readSymbolFile(host, given);
   if (options.pipeline !== undefined) pipelines.createPipeline(options.pipeline);
   if (options.predictor !== undefined) predictors.createPredictor(options.predictor);
   if (options.cache?.length) caches.parseCaches(options.cache);

@@ -22,15 +22,20 @@ type Simulator = (program: Program, options: HostedOptions) => System;
 interface Simulators {
   dialects: readonly DialectName[];
   create: Simulator;
-  /** For dialects that kernels are written in too: whether a program is none. */
-  needsHost?(program: Program): boolean;
+  /** For dialects that kernels are written in too: whether a program is none. `board` is that of --board. */
+  needsHost?(program: Program, board?: string): boolean;
 }
 
 const SIMULATORS: readonly Simulators[] = [
-  { dialects: ['spim', 'mars'], create: (program, options) => spim.createSpimSystem(program, options) },
+  {
+    dialects: ['spim', 'mars'],
+    create: (program, options) => spim.createSpimSystem(program, options),
+    needsHost: ({ entry }, board) => board === undefined || entry < linuxSpace.USER_END,
+  },
   {
     dialects: ['dlxsim', 'windlx', 'dasit', 'gnu'],
     create: (program, options) => dlx.createDlxSystem(program, options),
+    needsHost: (_, board) => board === undefined,
   },
   {
     dialects: ['edumips64', 'winmips64'],
@@ -81,6 +86,7 @@ export function simulatorFor(dialect: string): Simulator | undefined {
 }
 
 /** Whether an ELF file that `asm` wrote could be meant for `boot`. */
-export const mayBeKernel = (program: Program): boolean => simulatorsOf(program.dialect)?.needsHost?.(program) === false;
+export const mayBeKernel = (program: Program, board?: string): boolean =>
+  simulatorsOf(program.dialect)?.needsHost?.(program, board) === false;
 
 export const kernelFor = (elf: Executable): Kernel | undefined => KERNELS.find(({ isa }) => isa === elf.isa);

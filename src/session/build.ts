@@ -64,7 +64,7 @@ function buildForElf(
   around: Surroundings,
 ): System {
   const isHostable = assembled && (simulatorFor(assembled.dialect) ?? boardForDialect(assembled.dialect));
-  if (isHostable && !(spec.command === 'test' && mayBeKernel(assembled)))
+  if (isHostable && !(spec.command === 'test' && mayBeKernel(assembled, spec.board)))
     return hostAssembled(assembled, elf, spec, host, around);
   const kernel = kernelFor(elf);
   if (kernel?.takes(elf, spec.board)) {
@@ -78,17 +78,11 @@ function buildForElf(
       hostedOptions(elf, { ...spec, sysroot: around.outside ? undefined : sysroot }, host, around),
     );
   }
-  if (spec.command === 'test') return wholeMachine.bootMachine(asKernelUnderTest(elf, spec), host, around.miniOs);
+  if (spec.command === 'test') return wholeMachine.bootUnderTest(elf, spec, host, around.miniOs);
   const foreign = elf.isa.binaries?.fromElf(elf, spec.dialect);
   if (foreign) return hostAssembled(foreign, elf, spec, host, around);
   const what = kernel ? 'a kernel or a bare-metal program' : `a ${elf.isa.title} program`;
   throw refuse(elf, `is ${what}, which needs a whole machine; start it with \`mipsbox boot\``);
-}
-
-/** The flags of `test` apply to a mixture of files, and those for sources and hosted programs pass a kernel by. */
-function asKernelUnderTest(kernel: Executable, spec: Spec): Spec {
-  const dirs = spec.semihosting ? spec.dirs : undefined;
-  return { ...spec, kernel, dirs, dialect: undefined, endian: undefined, discardWrites: true };
 }
 
 /** Runs it as its dialect's simulator would, whether that answers host calls or is a board. */

@@ -62,7 +62,8 @@ export function bootMachine(spec: Spec, host: Host, version?: MiniOs): System {
       ];
       new uhi.Semihosting(cpu as MipsCpu, host.sandbox({ dirs: spec.dirs }), argv);
     }
-    if (spec.dirs?.length && !machine.parts.has('files') && !machine.parts.has('lamebus')) {
+    const takesDirs = machine.parts.has('files') || machine.parts.has('lamebus');
+    if (spec.dirs?.length && !takesDirs && spec.command !== 'test') {
       throw new InputError(
         '--dir needs --semihosting, or the dlxos or sys161 board; to give the mini OS a file, use --add',
       );
@@ -74,7 +75,12 @@ export function bootMachine(spec: Spec, host: Host, version?: MiniOs): System {
   }
 }
 
-/** For `run`, with a source whose only host is a board. */
+/** The flags of `test` apply to a mixture of files, and those for sources and hosted programs pass a kernel by. */
+export function bootUnderTest(kernel: Executable, spec: Spec, host: Host, version?: MiniOs): System {
+  return bootMachine({ ...spec, kernel, dialect: undefined, endian: undefined, discardWrites: true }, host, version);
+}
+
+/** For `run` and `test`, with a source whose only host is a board. */
 export function bootAssembled(
   board: string | undefined,
   name: string,
@@ -83,6 +89,8 @@ export function bootAssembled(
   host: Host,
 ): System {
   const kernel = asElf(name, source);
+  const isReshaped = (spec.board ?? board) !== board || isSet(spec.disk) || spec.rom !== undefined;
+  if (spec.command === 'test' && isReshaped) return bootUnderTest(kernel, spec, host);
   const { args, clock, engine, memory } = spec;
   const guest = { isa: kernel.isa, bigEndian: kernel.bigEndian, kernel, source };
   return createSystem(guest, { board, args, clock, engine, memory, sandbox: sandboxMaker(spec, host) });

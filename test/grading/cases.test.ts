@@ -153,6 +153,9 @@ test.for([
   ['returns 1', 'has no `call FUNCTION`'],
   ['pipeline fast', 'in the case a, '],
   ['with driver.s', 'driver.s, which is not there'],
+  ['with .', 'which is a folder'],
+  ['disk .', 'which is a folder'],
+  ['symbols user.elf', 'user.elf: no such file'],
 ])("the teacher's mistake in %j is refused before anything runs", ([text, message]) => {
   const [cwd, host] = [scratch({ 'a.case': text }), new NodeHost()];
   expect(() => checkAssignment({}, readCases([`${cwd}/a.case`], host), host)).toThrow(message);
