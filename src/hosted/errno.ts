@@ -23,8 +23,12 @@ export class CallError extends Error {
   }
 }
 
+/** One of each will do. Taking a stack trace would cost more than most calls. */
+const errors = new Map<Errno, CallError>();
+
 export function fail(code: Errno): never {
-  throw new CallError(code);
+  if (!errors.has(code)) errors.set(code, new CallError(code));
+  throw errors.get(code)!;
 }
 
 /** The result of `action`, or undefined if it fails as a call does. */

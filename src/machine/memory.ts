@@ -36,6 +36,13 @@ export class Memory {
     else this.arena.bytes[(host ^ this.flip) >>> 0] = value;
   }
 
+  /** From an aligned offset. */
+  storeWords(offset: number, words: readonly number[]): void {
+    const host = this.locate(offset, 4 * words.length);
+    this.arena.noteWrite(host, 4 * words.length);
+    this.arena.words.set(words, host / 4);
+  }
+
   /** A copy of some bytes, in the guest's order. It is made in `into`, of just that length, if that is given. */
   read(offset: number, length: number, into?: Uint8Array): Uint8Array {
     const host = this.locate(offset, length);

@@ -1,6 +1,6 @@
 // An open file of the host's, and the status, times and errors of any.
 import * as fs from 'node:fs';
-import { CallError, ERRNO, type Errno } from '../hosted/errno.js';
+import { ERRNO, fail, type Errno } from '../hosted/errno.js';
 import type { FileStatus, FileTimes, HostFile, OpenOptions } from '../hosted/host-files.js';
 
 /** Linux's flag for a descriptor that only stands for its file. Node has no name for it. */
@@ -15,12 +15,16 @@ export function errnoOf(error: unknown): Errno {
   return code in ERRNO ? (code as Errno) : code.startsWith('ERR_') ? 'EINVAL' : 'EIO';
 }
 
-/** Turns Node's errors into the guest's. */
+/** Turns Node's errors into the guest's. Their stack traces would cost more than the calls, and nobody sees them. */
 export function attempt<T>(operation: () => T): T {
+  const { stackTraceLimit } = Error;
+  Reflect.set(Error, 'stackTraceLimit', 0);
   try {
     return operation();
   } catch (error) {
-    throw new CallError(errnoOf(error));
+    return fail(errnoOf(error));
+  } finally {
+    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
   }
 }
 

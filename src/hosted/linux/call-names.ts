@@ -89,7 +89,9 @@ const ROWS: Readonly<Record<number, string>> = {
   4450: 'set_mempolicy_home_node',
 };
 
-export function callName(number: number): string | undefined {
-  const name = ROWS[number - (number % 5)]?.split(' ')[number % 5];
-  return name === '-' ? undefined : name;
+const names = new Map<number, string>();
+for (const [first, row] of Object.entries(ROWS)) {
+  row.split(' ').forEach((name, n) => name !== '-' && names.set(Number(first) + n, name));
 }
+
+export const callName = (number: number): string | undefined => names.get(number);

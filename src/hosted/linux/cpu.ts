@@ -1,6 +1,5 @@
 import { FAULT, type Probe } from '../../engine/cpu.js';
 import type { Access } from '../../engine/exceptions.js';
-import type { Bank } from '../../engine/state.js';
 import { describeException, ExcCode, type ExceptionDetails } from '../../isa/mips/core/exceptions.js';
 import { llBit } from '../../isa/mips/core/registers.js';
 import { cp0, layout, Reg, Status } from '../../isa/mips/privileged/registers.js';
@@ -25,16 +24,16 @@ export interface Context {
   inDelaySlot: boolean;
 }
 
-function threadBanks(): Bank[] {
-  return layout.banks.filter((bank) => bank !== cp0);
-}
-
 const ATOMIC_OPCODES = [0b110000, 0b111000];
 
 /** A CPU that stays in user mode: what would enter a kernel goes to ours instead. */
 export class LinuxCpu extends UserModeCpu {
   /** The registers that a program starts with. */
   private blank!: Context;
+  /** Those that belong to a thread. */
+  private readonly banks = layout.banks.flatMap((bank) =>
+    bank === cp0 ? [] : { name: bank.name, view: this.view(bank) },
+  );
 
   constructor(
     machine: Machine,
@@ -152,12 +151,13 @@ export class LinuxCpu extends UserModeCpu {
   }
 
   saveContext(): Context {
-    const banks = Object.fromEntries(threadBanks().map((bank) => [bank.name, this.view(bank).slice()]));
+    const banks: Context['banks'] = {};
+    for (const { name, view } of this.banks) banks[name] = view.slice();
     return { banks, threadPointer: this.threadPointer, pc: this.pc, npc: this.npc, inDelaySlot: this.inDelaySlot };
   }
 
   loadContext({ banks, threadPointer, pc, npc, inDelaySlot }: Context): void {
-    for (const bank of threadBanks()) this.view(bank).set(banks[bank.name]);
+    for (const { name, view } of this.banks) view.set(banks[name]);
     this.threadPointer = threadPointer;
     // The FPU's mode is in a bank, and Status must follow it.
     if (this.wideFloats !== ((this.cp0[Reg.Status] & Status.FR) !== 0)) this.wideFloats = this.fpu.wide;

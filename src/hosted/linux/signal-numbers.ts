@@ -46,8 +46,11 @@ export const SIGSET_WORDS = LAST_SIGNAL / 32;
 /** No set holds the two signals that cannot be blocked. */
 export function setFromWords(words: readonly number[]): SignalSet {
   const set = [];
-  for (let bit = 0; bit < LAST_SIGNAL; bit++) {
-    if ((words[bit >>> 5] >>> bit) & 1 && isCatchable(bit + 1)) set.push(bit + 1);
+  for (let word = 0; word < SIGSET_WORDS; word++) {
+    for (let bits = words[word]; bits; bits &= bits - 1) {
+      const signal = 32 * (word + 1) - Math.clz32(bits & -bits);
+      if (isCatchable(signal)) set.push(signal);
+    }
   }
   return set;
 }

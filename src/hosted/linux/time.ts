@@ -67,8 +67,9 @@ export class TimeFormat {
   }
 
   words(memory: UserMemory, time: number, epoch = 0): number[] {
-    const fields = [epoch + Math.floor(time / SECOND), Math.floor((time % SECOND) / this.unit)];
-    return this.wide ? fields.flatMap((field) => memory.split(field)) : fields;
+    const seconds = epoch + Math.floor(time / SECOND);
+    const fraction = Math.floor((time % SECOND) / this.unit);
+    return this.wide ? memory.split(seconds).concat(memory.split(fraction)) : [seconds, fraction];
   }
 
   /** When the span at `address` will end, on the machine's clock; or, given a clock, when that will show this time. */

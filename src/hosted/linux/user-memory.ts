@@ -12,6 +12,10 @@ const PATH_MAX = 4096;
 /** A string is looked through in pieces of this size, which no page's edge cuts. */
 const STRING_PIECE = 256;
 
+/** Such words need no buffer in between, which takes longer to allocate than most calls take. */
+const isInOnePage = (address: number, count: number): boolean =>
+  count > 0 && address % 4 === 0 && (address % PAGE_SIZE) + 4 * count <= PAGE_SIZE;
+
 /** The kernel's view of a process's memory, in the guest's byte order. A bad pointer gives EFAULT. */
 export class UserMemory {
   /** For traces: called with each path that a system call reads. */
@@ -71,18 +75,24 @@ export class UserMemory {
 
   /** Signed. */
   word(address: number): number {
-    return this.words(address, 1)[0];
+    return address & 3 ? this.words(address, 1)[0] : this.physical.load(this.locate(address, 'load'), 4) | 0;
   }
 
   words(address: number, count: number): number[] {
-    const view = new DataView(this.read(address, 4 * count).buffer);
     const words = [];
-    for (let i = 0; i < count; i++) words.push(view.getInt32(4 * i, !this.bigEndian));
+    if (isInOnePage(address, count)) {
+      const start = this.locate(address, 'load');
+      for (let i = 0; i < count; i++) words.push(this.physical.load(start + 4 * i, 4) | 0);
+    } else {
+      const view = new DataView(this.read(address, 4 * count).buffer);
+      for (let i = 0; i < count; i++) words.push(view.getInt32(4 * i, !this.bigEndian));
+    }
     return words;
   }
 
   setWords(address: number, words: readonly number[]): void {
-    this.write(address, this.encode(words));
+    if (isInOnePage(address, words.length)) this.physical.storeWords(this.locate(address, 'store'), words);
+    else this.write(address, this.encode(words));
   }
 
   /** For the many results that a null pointer declines. */
@@ -98,14 +108,15 @@ export class UserMemory {
 
   /** A 64-bit value as two words, in the order of memory and of a register pair. */
   split(value: number | bigint): [number, number] {
-    const [high, low] = [Number(BigInt.asIntN(32, BigInt(value) >> 32n)), Number(BigInt.asIntN(32, BigInt(value)))];
+    const isBig = typeof value === 'bigint';
+    const high = isBig ? Number(BigInt.asIntN(32, value >> 32n)) : Math.floor(value / 2 ** 32) | 0;
+    const low = isBig ? Number(BigInt.asIntN(32, value)) : value | 0;
     return this.bigEndian ? [high, low] : [low, high];
   }
 
   /** The reverse of `split`: signed, and exact up to 2^53. */
   join(first: number, second: number): number {
-    const [high, low] = this.bigEndian ? [first, second] : [second, first];
-    return high * 2 ** 32 + (low >>> 0);
+    return this.bigEndian ? first * 2 ** 32 + (second >>> 0) : second * 2 ** 32 + (first >>> 0);
   }
 
   /** The word that holds two 16-bit fields. */

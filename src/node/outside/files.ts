@@ -1,6 +1,6 @@
 // All of the host's files, as its user has them.
 import * as fs from 'node:fs';
-import { fail } from '../../hosted/errno.js';
+import { CallError, fail } from '../../hosted/errno.js';
 import type { FileSystem, ListedFile, NamedHostFile } from '../../hosted/file-system.js';
 import { syntheticStatus } from '../../hosted/host-files.js';
 import type { Attributes, FileStatus, FileTimes, OpenOptions } from '../../hosted/host-files.js';
@@ -14,9 +14,13 @@ export const AS_IS = '\0';
 
 const BIG = { bigint: true } as const;
 
+const MOST_TOPS = 256;
+
 export function detailedStatus(stats: fs.BigIntStats): FileStatus {
-  const [user, group, blocks, special] = [stats.uid, stats.gid, stats.blocks, stats.rdev].map(Number);
-  return { ...toStatus(stats), details: { user, group, blocks, special } };
+  const { uid, gid, blocks, rdev } = stats;
+  const status = toStatus(stats);
+  status.details = { user: Number(uid), group: Number(gid), blocks: Number(blocks), special: Number(rdev) };
+  return status;
 }
 
 /** The host's name for a path that is to be made or changed. As under QEMU, the prefix has no part in that. */
@@ -69,6 +73,7 @@ export class WholeHostFiles implements FileSystem {
   readonly workingFolder = process.cwd();
   onChange = (): void => {};
   prefix: string | undefined;
+  private readonly tops = new Map<string, boolean>();
 
   hint(): undefined {}
 
@@ -78,21 +83,28 @@ export class WholeHostFiles implements FileSystem {
 
   /** The host's name for a path that is to be read: below the prefix, if it is there. */
   found(path: string): string | Buffer {
-    const prefixed = this.prefix && path[0] === '/' && path !== '/' && plain(this.prefix + path);
+    const prefixed = this.prefix && path[0] === '/' && this.mayBeBelowPrefix(path) && plain(this.prefix + path);
     return prefixed && fs.existsSync(prefixed) ? prefixed : plain(path);
+  }
+
+  /** Most paths, such as those in /tmp or /home, start with a name that the prefix lacks. */
+  private mayBeBelowPrefix(path: string): boolean {
+    const top = /^\/+[^/]*/.exec(path)![0];
+    const key = this.prefix + top;
+    if (this.tops.size >= MOST_TOPS) this.tops.clear();
+    if (!this.tops.has(key)) this.tops.set(key, top !== '/' && fs.existsSync(plain(key)));
+    return this.tops.get(key)!;
   }
 
   lookUp(path: string, follow: boolean): FileStatus | undefined {
     const name = this.found(path);
     const stat = follow ? fs.statSync : fs.lstatSync;
     try {
-      return detailedStatus(stat(name, BIG));
+      return detailedStatus(attempt(() => stat(name, BIG)));
     } catch (error) {
       // `throwIfNoEntry` would hide ENOTDIR too.
-      if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
-      return attempt(() => {
-        throw error;
-      });
+      if (error instanceof CallError && error.code === 'ENOENT') return undefined;
+      throw error;
     }
   }
 

@@ -66,9 +66,10 @@ function bareStatus(process: Process, place: Place, flags: number): FileStatus {
 /** Where the host does not say, the caller owns the file, and it has no holes. */
 export function statusOf(process: Process, place: Place, flags = 0): Full {
   const status = bareStatus(process, place, flags);
+  if (status.details) return status as Full;
   const { user, group } = process.state.credentials;
   const blocks = Math.ceil(status.size / BLOCK_SIZE) * (BLOCK_SIZE / 512);
-  return { ...status, details: status.details ?? { user: user[1], group: group[1], blocks, special: 0 } };
+  return { ...status, details: { user: user[1], group: group[1], blocks, special: 0 } };
 }
 
 function statusAt(process: Process, at: number, address: number, flags: number): Full {
@@ -106,21 +107,33 @@ const stat64: Layout = (memory, status) => {
   ];
 };
 
+const majorAndMinor = (device: number): number[] => [
+  (device >>> 8) & 0xfff,
+  (device & 0xff) | ((device >>> 12) & 0xfff00),
+];
+
 const statx: Layout = (memory, status) => {
   const STATX_BASIC_STATS = 0x7ff;
   const { device, mode, links, size, accessed, modified, changed } = status;
   const { user, group, blocks, special } = status.details;
-  const timestamp = ([seconds, nanoseconds]: [number, number]): number[] => [...memory.split(seconds), nanoseconds, 0];
-  const majorAndMinor = (number: number): number[] => [
-    (number >>> 8) & 0xfff,
-    (number & 0xff) | ((number >>> 12) & 0xfff00),
-  ];
-  return [
-    ...[STATX_BASIC_STATS, BLOCK_SIZE, 0, 0, links, user, group, memory.packHalves(mode, 0)],
-    ...[narrowInode(status), size, blocks, 0].flatMap((value) => memory.split(value)),
-    ...[accessed, 0n, changed, modified].map(secondsAndNanoseconds).flatMap(timestamp),
-    ...[...majorAndMinor(special), ...majorAndMinor(device), ...zeros(28)],
-  ];
+  const timestamp = (time: bigint): number[] => {
+    const parts = secondsAndNanoseconds(time);
+    return memory.split(parts[0]).concat(parts[1], 0);
+  };
+  // Every `stat` of the C library comes here, and `concat` is several times faster than spreading.
+  return [STATX_BASIC_STATS, BLOCK_SIZE, 0, 0, links, user, group, memory.packHalves(mode, 0)].concat(
+    memory.split(narrowInode(status)),
+    memory.split(size),
+    memory.split(blocks),
+    zeros(2),
+    timestamp(accessed),
+    zeros(4),
+    timestamp(changed),
+    timestamp(modified),
+    majorAndMinor(special),
+    majorAndMinor(device),
+    zeros(28),
+  );
 };
 
 function report({ memory }: Process, buffer: number, layout: Layout, status: Full): number {
