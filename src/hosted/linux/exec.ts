@@ -169,7 +169,6 @@ function leaveProgram(process: Process): void {
   descriptors.closeAll(({ closeOnExec }) => closeOnExec);
   signals.resetHandlers();
   timers.keepIntervalTimers();
-  process.kernel.ipc.leaveProgram(id);
   state.hasExecuted = true;
 }
 

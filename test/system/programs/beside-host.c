@@ -70,5 +70,6 @@ int main(void)
     IN_CHILD(permissions());
     rmdir("shut");
     EXPECT(getsid(getppid()), getsid(0));
+    EXPECT(sigqueue(getppid(), 0, (union sigval){0}), 0);
     return verdict();
 }

@@ -140,6 +140,10 @@ static void ipc(void)
     mq_unlink("/edges");
     sem_init(&noticed, 0, 0);
     EXPECT(mq_notify(letters, &event) || mq_send(letters, "x", 1, 0) || sem_wait(&noticed), 0);
+    event.sigev_notify = SIGEV_NONE;
+    EXPECT(mq_notify(letters, &event), 0);
+    EXPECT(mq_notify(letters, &event), -EBUSY);
+    EXPECT(close(dup(letters)) + mq_notify(letters, &event), 0);
 }
 
 static void sockets(void)

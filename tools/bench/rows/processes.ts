@@ -1,9 +1,10 @@
-/** Starting processes. With no binfmt_misc, a guest of QEMU's can start a MIPS program only by naming QEMU. */
+/** Starting processes, and system calls. With no binfmt_misc, a guest of QEMU's can start a MIPS program only by naming QEMU. */
 import { SPEED, type Benchmark, type Group } from '../benchmark.js';
 import { forLinux } from '../build.js';
 import { mipsbox, wholeProcess } from '../process.js';
 
 const PROCESSES: Group = { title: 'Processes under `qemu-user`', peer: 'qemu-user', figure: SPEED };
+const CALLS: Group = { title: 'Nothing but system calls under `qemu-user`', peer: 'qemu-user', figure: SPEED };
 
 export const processes: Benchmark[] = [
   {
@@ -15,6 +16,14 @@ export const processes: Benchmark[] = [
         ours: wholeProcess(mipsbox('qemu-user', program, program)),
         peer: wholeProcess(['qemu-mipsel', program, 'qemu-mipsel', program]),
       };
+    },
+  },
+  {
+    rows: [{ name: 'qemu-user/calls', group: CALLS }],
+    pairs: 3,
+    prepare() {
+      const program = forLinux('calls');
+      return { ours: wholeProcess(mipsbox('qemu-user', program)), peer: wholeProcess(['qemu-mipsel', program]) };
     },
   },
 ];

@@ -196,8 +196,11 @@ export const signalCalls: Calls = {
   kill,
   tkill: (process, id, signal) => sendToThread(process, undefined, id, sentBy(process, signal, Cause.SI_TKILL)),
   tgkill: (process, pid, id, signal) => sendToThread(process, pid, id, sentBy(process, signal, Cause.SI_TKILL)),
-  rt_sigqueueinfo: (process, pid, signal, info) =>
-    send(process, processNamed(process, pid || -1), readInfo(process, pid, signal, info)),
+  rt_sigqueueinfo(process, pid, signal, address) {
+    const info = readInfo(process, pid, signal, address);
+    // Node cannot send the value.
+    return isOfHost(process, pid) ? kill(process, pid, signal) : send(process, processNamed(process, pid || -1), info);
+  },
   rt_tgsigqueueinfo: (process, pid, id, signal, info) =>
     sendToThread(process, pid, id, readInfo(process, id, signal, info)),
   pidfd_send_signal(process, fd, signal, info, flags) {

@@ -89,6 +89,7 @@ export class Descriptors {
     const description = this.get(fd);
     this.table[fd] = false;
     kernel.locks.releaseFile(id, description);
+    if (description.kind === 'queue') kernel.ipc.cancelNotice(id, description.queue);
     kernel.descriptions.release(description.key);
   }
 

@@ -128,12 +128,12 @@ export class Ipc implements Part {
       delete resource.undos[pid];
       this.changed();
     }
-    this.leaveProgram(pid);
   }
 
-  leaveProgram(pid: number): void {
-    for (const queue of Object.values(this.state.queues))
-      if (queue.notice && queue.notice.pid === pid) this.endNotice(queue);
+  /** A process's request for a notice goes when it closes any descriptor of the queue. */
+  cancelNotice(pid: number, key: number): void {
+    const queue = this.state.queues[key];
+    if (queue.notice && queue.notice.pid === pid) this.endNotice(queue);
   }
 
   /** Ends a queue's request for a notice. The C library's thread for SIGEV_THREAD is told whether a letter came. */

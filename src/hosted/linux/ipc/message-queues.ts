@@ -93,9 +93,9 @@ function notify(process: Process, fd: number, event: number): number {
   const { memory, kernel, descriptors, id: pid } = process;
   const [value, signal, how] = event ? memory.words(event, 3) : [0, 0, 0];
   if (how >>> 0 > SIGEV_THREAD || (how === SIGEV_SIGNAL && signal >>> 0 > LAST_SIGNAL)) fail('EINVAL');
-  const [queue] = queueAt(process, fd);
+  const [queue, description] = queueAt(process, fd);
   if (event === 0) {
-    if (queue.notice && queue.notice.pid === pid) kernel.ipc.endNotice(queue);
+    kernel.ipc.cancelNotice(pid, description.queue);
     return 0;
   }
   if (queue.notice) fail('EBUSY');
