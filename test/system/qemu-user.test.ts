@@ -35,6 +35,7 @@ function withLinks(script, files = {}) {
 test.each([
   ['processes.c', 'mips'],
   ['processes.c', 'mipsel'],
+  ['files.c', 'mipsel'],
   ['terminals.c', 'mips'],
   ['watches.c', 'mipsel'],
   ['sockets.c', 'mips'],

@@ -1,5 +1,6 @@
 /* What a program with no sandbox shares with the host's own. */
 #include "expect.h"
+#include <dirent.h>
 #include <sys/fsuid.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -64,9 +65,19 @@ static void permissions(void)
     EXPECT(fchdir(shut), -EACCES);
 }
 
+static void processes(void)
+{
+    int found = 0;
+    DIR *proc = opendir("/proc");
+    for (struct dirent *entry; (entry = readdir(proc));)
+        found += atoi(entry->d_name) == getpid() || atoi(entry->d_name) == getppid();
+    EXPECT(found, 2);
+}
+
 int main(void)
 {
     IN_CHILD(sockets());
+    IN_CHILD(processes());
     IN_CHILD(permissions());
     rmdir("shut");
     EXPECT(getsid(getppid()), getsid(0));

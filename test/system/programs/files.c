@@ -111,6 +111,24 @@ static void names(void) {
   SHOW(fstat(doomed, &status) + status.st_size);
 }
 
+/* A descriptor that only stands for a file still lets it be changed. */
+static void by_path_only(void) {
+  close(creat("plain", 0600));
+  symlink("plain", "pointer");
+  SHOW(lchmod("plain", 0640));
+  SHOW(lchmod("pointer", 0600));
+  int fd = open("plain", O_PATH);
+  sprintf(buffer, "/proc/self/fd/%d", fd);
+  SHOW(fchmod(fd, 0600));
+  SHOW(truncate(buffer, 7));
+  SHOW(utimensat(AT_FDCWD, buffer, (struct timespec[]){{5}, {6}}, 0));
+  SHOW(fchownat(fd, "", -1, -1, AT_EMPTY_PATH));
+  struct stat status;
+  stat("plain", &status);
+  printf("%o %d %d\n", status.st_mode, (int)status.st_size, (int)status.st_mtime);
+  close(fd);
+}
+
 static void pipes(void) {
   int ends[2];
   SHOW(pipe(ends));
@@ -149,5 +167,6 @@ int main(void) {
   umask(022);
   reading_and_writing();
   names();
+  by_path_only();
   pipes();
 }

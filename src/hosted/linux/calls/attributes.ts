@@ -1,14 +1,14 @@
 // Changing a file's size, permissions, owner and times.
 import { fail } from '../../errno.js';
-import type { Attributes, FileTimes } from '../../host-files.js';
+import { FileType, typeOf, type Attributes, type FileTimes } from '../../host-files.js';
 import { canWrite, type Description } from '../files/file.js';
 import { In } from '../files/notices.js';
 import { fileChanged, withinSizeLimit } from '../files/operations.js';
-import type { Place } from '../files/special.js';
+import { pathOfFile, type Place } from '../files/special.js';
 import type { Process } from '../process.js';
 import { SECOND, TIMESPEC, TIMESPEC64, TIMEVAL, type TimeFormat } from '../time.js';
 import type { Call, Calls } from '../call.js';
-import { At, AT_FDCWD } from '../files/paths.js';
+import { At, AT_FDCWD, wayTo } from '../files/paths.js';
 import { atSubject, opened, statusOf } from './status.js';
 
 const UTIME_NOW = (1 << 30) - 1;
@@ -28,6 +28,14 @@ function change(process: Process, place: Place, attributes: Attributes, flags = 
   if (owner && !kernel.outside) {
     statusOf(process, place, flags);
     return [owner.user, owner.group].every((id) => id === -1 || id === state.credentials.user[1]) ? 0 : fail('EPERM');
+  }
+  // The host refuses any change through such a descriptor. The C library's `lchmod` comes this way, by /proc/self/fd.
+  if (typeof place !== 'string' && place.is === 'open' && place.description.kind === 'path') {
+    const isLink = typeOf(statusOf(process, place)) === FileType.link;
+    if (isLink && mode !== undefined) fail('EOPNOTSUPP');
+    const { file } = place.description;
+    const path = isLink ? pathOfFile(process, file) : wayTo(process, file);
+    return change(process, path, attributes, isLink ? At.noFollow : 0);
   }
   const event = eventOf(attributes);
   if (typeof place === 'string') {
@@ -93,15 +101,17 @@ function truncate(process: Process, address: number, size: number): number {
   const { files, kernel } = process;
   if (size < 0) fail('EINVAL');
   return atSubject(process, AT_FDCWD, address, 0, (place) => {
-    if (typeof place !== 'string') {
-      if (place.is === 'open' && place.description.kind === 'file') return resizeOpen(process, place.description, size);
+    const open = typeof place !== 'string' && place.is === 'open' ? place.description : undefined;
+    if (open?.kind === 'memory') return (kernel.objects.resize(open.object, size), 0);
+    const reopened = open?.kind === 'file' || open?.kind === 'path' ? files.reopen(open.file, { write: true }) : 0;
+    if (typeof place !== 'string' && !reopened) {
       kernel.objects.resize(
         place.is === 'shared' ? (kernel.nodes.sharedObject(place.name) ?? fail('ENOENT')) : fail('EINVAL'),
         size,
       );
       return 0;
     }
-    const file = files.open(place, { write: true });
+    const file = reopened || files.open(place as string, { write: true });
     try {
       return resize(process, file, size);
     } finally {

@@ -68,7 +68,7 @@ function splice(process: Process, from: Cursor, to: Cursor, length: number, flag
   const { memory } = process;
   const position = to[1] ? memory.join(memory.word(to[1]), memory.word(to[1] + 4)) : undefined;
   if (position !== undefined && position < 0) fail('EINVAL');
-  const count = data.length > 0 ? sink.write!(data, position) : 0;
+  const count = data.length > 0 ? sink.write(data, position) : 0;
   if (count === undefined) return wait(process, output, flags);
   if (!keeps && count > 0) source.read!(count);
   if (position !== undefined) memory.setWords(to[1], memory.split(position + count));

@@ -8,7 +8,7 @@ import { checkAccess } from '../files/access.js';
 import { narrowInode, type Description, type DirectoryEntry } from '../files/file.js';
 import { In } from '../files/notices.js';
 import { operationsOf, SPECIAL_FOLDER } from '../files/operations.js';
-import { atPlace, locate, type Place } from '../files/special.js';
+import { atPlace, locate, pathOfFile, type Place } from '../files/special.js';
 import { fileIds, realIds } from '../identity.js';
 import type { Process } from '../process.js';
 import { zeros, type UserMemory } from '../user-memory.js';
@@ -200,10 +200,17 @@ function listing(process: Process, fd: number, { file, path }: Description<'dire
     inode: narrowInode(status),
     type: typeOf(status) / FileType.fifo,
   });
-  if (file)
-    return process.fileSystem
+  if (file) {
+    const { fileSystem, kernel } = process;
+    const own = fileSystem
       .entries(folderAt(process, fd))
-      .map(({ name, status }) => entry(name, process.kernel.nodes.shown(status)));
+      .map(({ name, status }) => entry(name, kernel.nodes.shown(status)));
+    // Of the guest's processes, the host's /proc has only the first.
+    const isProc =
+      kernel.outside && own.some(({ name }) => name === 'thread-self') && pathOfFile(process, file) === '/proc';
+    const others = isProc ? kernel.all().filter(({ id }) => id !== kernel.firstId && !kernel.hostPrograms.has(id)) : [];
+    return [...own, ...others.map(({ id }) => entry(String(id), SPECIAL_FOLDER))];
+  }
   const folder = locate(process, path!, true);
   const names = typeof folder !== 'string' && folder.is === 'folder' ? Object.entries(folder.entries) : [];
   const children = names.flatMap(([name, make]) => {
