@@ -49,6 +49,8 @@ export class Clock {
   onSooner: () => void = () => {};
   /** Called by `setCalendar`. */
   readonly calendarListeners = new Set<() => void>();
+  /** For a guest that sees the host's files: the real calendar is not to lose the time that loading takes. */
+  datesFromFirstRun = false;
   private runningSince: number | undefined;
 
   constructor(
@@ -134,7 +136,10 @@ export class Clock {
 
   /** The real clock stands still while its machine is paused. */
   resume(): void {
-    if (this.kind === 'real') this.runningSince ??= performance.now();
+    if (this.kind !== 'real' || this.isRunning) return;
+    this.runningSince = performance.now();
+    // Rounded up, so that no file of the host's seems to come from the future.
+    if (this.datesFromFirstRun && this.state.offset === 0) this.state.startMs = Date.now() + 1;
   }
 
   pause(): void {

@@ -45,16 +45,25 @@ describe('system calls', () => {
     expect(attempts(linuxProcess())).toEqual([3, 4, 5, 101]);
   });
 
-  test('that the first release took on trust succeed again in such a replay', () => {
+  test('that the first release had answer in such a replay as they did then', () => {
     const attempts = ({ call }) => [
       call('membarrier', 0, 0),
       call('mlock', 0x5000_0000, 1),
       call('madvise', TEXT, 4096, 99),
       call('readahead', 1),
       call('prctl', 39, 0, 0),
+      ...['/proc/self/maps', '/proc/self/stat', '/proc/meminfo'].map((path) => call('access', path, 0)),
     ];
-    expect(attempts(linuxProcess({ linuxCalls: 1 }))).toEqual([0, 0, 0, 0, 'EINVAL']);
-    expect(attempts(linuxProcess())).toEqual([0x1f, 'ENOMEM', 'EINVAL', 'EBADF', 0]);
+    expect(attempts(linuxProcess({ linuxCalls: 1 }))).toEqual([0, 0, 0, 0, 'EINVAL', 0, 'ENOENT', 'ENOENT']);
+    expect(attempts(linuxProcess())).toEqual([0x1f, 'ENOMEM', 'EINVAL', 'EBADF', 0, 0, 0, 0]);
+  });
+
+  test("tell a time that is not behind the host's, however long the loading took", async () => {
+    const { machine } = linuxProcess({ clock: 'real' });
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    machine.clock.resume();
+    const host = Date.now();
+    expect(machine.clock.dateMs()).toBeGreaterThanOrEqual(host);
   });
 
   test('are traced with their paths and errors', () => {

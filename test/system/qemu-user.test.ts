@@ -187,6 +187,12 @@ describe("busybox's sh", () => {
     expect(result).toMatchObject({ status: 0, stdout: 'a b\n3\nin\nlate\n', stderr: '' });
   });
 
+  test('lists its processes under run, though the sysroot has a /proc of its own', async () => {
+    const sysroot = scratch({ 'proc/.keep': '' });
+    const result = await mipsbox(['run', '--sysroot', sysroot, busybox(), 'sh', '-c', 'ps -o pid,comm; free']);
+    expect(result.stdout).toMatch(/^ +100 .*\n +101 .*\n.*total.*\nMem: +2097152 /m);
+  });
+
   test("shares descriptors, and their positions, with the host's programs", () => {
     const inner = 'read a; echo $a; /bin/echo host; /bin/cat; echo via 3 >&3; ./script 1';
     const files = { in: 'one\ntwo\n', script: `#!${busybox()} echo\n` };

@@ -107,6 +107,7 @@ export class Kernel implements Part {
     this.firstSession = outside?.identity.session ?? PROCESS_ID;
     this.fileSystem = outside?.files ?? options.sandbox;
     options.sandbox.bindToOwner();
+    clock.datesFromFirstRun = true;
     const ram = machine.addMemory('ram', machine.options.ramBytes);
     machine.bus.map('ram', 0, ram.size, ram);
     this.cpu = new LinuxCpu(machine, this);

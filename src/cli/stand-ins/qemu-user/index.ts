@@ -37,8 +37,6 @@ export async function run(args: string[], calledAs: string): Promise<number> {
         log = session.host.create(logFile ?? '-', { holds: 'trace', writer: '-D' });
         machine.systemCallObservers.add((line) => (log!.write(`${line}\n`), log!.flush()));
       }
-      // The program's time is the host's, which has gone on while it was loaded.
-      if (machine.clock.kind === 'real') machine.clock.state.startMs = performance.timeOrigin + performance.now();
       outside.begin();
     },
     conclude({ system }, _, status) {

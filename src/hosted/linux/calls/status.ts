@@ -205,10 +205,10 @@ function listing(process: Process, fd: number, { file, path }: Description<'dire
     const own = fileSystem
       .entries(folderAt(process, fd))
       .map(({ name, status }) => entry(name, kernel.nodes.shown(status)));
-    // Of the guest's processes, the host's /proc has only the first.
-    const isProc =
-      kernel.outside && own.some(({ name }) => name === 'thread-self') && pathOfFile(process, file) === '/proc';
-    const others = isProc ? kernel.all().filter(({ id }) => id !== kernel.firstId && !kernel.hostPrograms.has(id)) : [];
+    if (pathOfFile(process, file) !== '/proc') return own;
+    // The host's /proc has only the first of the guest's processes, and a sysroot's has none.
+    const listed = new Set(own.map(({ name }) => name));
+    const others = kernel.all().filter(({ id }) => !listed.has(String(id)) && !kernel.hostPrograms.has(id));
     return [...own, ...others.map(({ id }) => entry(String(id), SPECIAL_FOLDER))];
   }
   const folder = locate(process, path!, true);

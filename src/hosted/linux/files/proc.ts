@@ -4,7 +4,7 @@ import { utf8 } from '../../../machine/bytes.js';
 import { hex } from '../../../machine/text.js';
 import { encodeName } from '../../names.js';
 import { TICKS_PER_SECOND } from '../identity.js';
-import { hasMark, Mark, Protection, STACK_TOP, USER_END, type Region } from '../memory/layout.js';
+import { hasMark, Mark, pageDown, Protection, STACK_TOP, USER_END, type Region } from '../memory/layout.js';
 import type { Process } from '../process.js';
 import type { Thread } from '../scheduler.js';
 import { SIG_IGN } from '../signal-frame.js';
@@ -22,6 +22,7 @@ function mapsLine({ start, end, protection, name, backing }: Region): string {
   return `${digits(start)}-${digits(end)} ${access}${place}${name && `          ${name}`}\n`;
 }
 
+const ticks = (time: number): number => Math.floor((time / 1e9) * TICKS_PER_SECOND);
 const kilobytes = (bytes: number): string => `${String(bytes / 1024).padStart(8)} kB`;
 const lockedIn = (region: Region): number => (hasMark(region, Mark.locked) ? region.end - region.start : 0);
 
@@ -82,7 +83,6 @@ function condition({ state }: Process, thread: Thread | undefined): string {
 
 function stat(process: Process, thread: Thread | undefined): string {
   const { parent, group, session, cpuTime, childrenTime, nice } = process.state;
-  const ticks = (time: number): number => Math.floor((time / 1e9) * TICKS_PER_SECOND);
   const { mapped, resident } = sizesOf(process);
   const fields = [
     ...[thread?.id ?? process.id, `(${thread?.name ?? ''})`, condition(process, thread)[0], parent, group, session],
@@ -144,4 +144,18 @@ export const PROCESS_TEXTS: Readonly<Record<string, (process: Process, thread: T
     return utf8(`${mapped / PAGE_SIZE} ${resident} 0 0 0 ${mapped / PAGE_SIZE} 0\n`);
   },
   status: (process, thread) => utf8(status(process, thread)),
+};
+
+/** What `ps` and `free` need of a sandbox's /proc. Without a sandbox, these are the host's. */
+export const SYSTEM_TEXTS: Readonly<Record<string, (process: Process) => string>> = {
+  meminfo({ kernel: { spaces } }) {
+    const free = kilobytes(Math.max(0, pageDown(spaces.limit) - spaces.frames.used * PAGE_SIZE));
+    return listed({ MemTotal: kilobytes(pageDown(spaces.limit)), MemFree: free, MemAvailable: free });
+  },
+  stat({ kernel, machine: { clock } }) {
+    const used = kernel.all().reduce((sum, { state }) => sum + state.cpuTime + state.childrenTime, 0);
+    const times = `${ticks(used)} 0 0 ${ticks(Math.max(0, clock.now() - used))} 0 0 0 0 0 0`;
+    return `cpu  ${times}\ncpu0 ${times}\nbtime ${Math.floor(clock.state.startMs / 1000)}\n`;
+  },
+  uptime: ({ machine }) => `${(machine.clock.now() / 1e9).toFixed(2)} 0.00\n`,
 };

@@ -5,7 +5,7 @@ import { childPath } from '../../namespace.js';
 import type { Process } from '../process.js';
 import type { Thread } from '../scheduler.js';
 import type { Description, DeviceName, Target } from './file.js';
-import { CPU_INFO, descriptorText, PROCESS_TEXTS } from './proc.js';
+import { CPU_INFO, descriptorText, PROCESS_TEXTS, SYSTEM_TEXTS } from './proc.js';
 
 export const DEVICES: readonly DeviceName[] = ['null', 'zero', 'full', 'random', 'urandom'];
 
@@ -15,6 +15,9 @@ const MAX_LINKS = 40;
 /** What the host's /proc/self says of all our processes alike. The rest of it, such as `mem`, is the emulator's own. */
 const SAME_FOR_ALL =
   /^(mount(s|info|stats)|net|ns|attr|cgroup|cpuset|oom_\w+|[ug]id_map|setgroups|loginuid|sessionid)$/;
+
+/** A replay of one of the first release's recordings must find no others in /proc/self. */
+const FIRST_RELEASE_NAMES = ['cmdline', 'comm', 'cwd', 'exe', 'fd', 'maps'];
 
 type Entries = Record<string, () => Item | undefined>;
 
@@ -112,7 +115,8 @@ function processFolder(process: Process, thread: Thread | undefined): Item {
         (one) => processFolder(process, one),
       ),
   };
-  return { is: 'folder', entries };
+  if (process.kernel.options.linuxCalls !== 1) return { is: 'folder', entries };
+  return { is: 'folder', entries: Object.fromEntries(FIRST_RELEASE_NAMES.map((name) => [name, entries[name]])) };
 }
 
 function rootOf(process: Process): Item {
@@ -143,6 +147,7 @@ function rootOf(process: Process): Item {
         return kernel.outside ? undefined : pty(0, false)();
       },
     });
+  const systemTexts = Object.entries(SYSTEM_TEXTS).map(([name, make]) => [name, () => text(utf8(make(process)))]);
   const proc = (): Item =>
     overlay('/proc', {
       ...Object.fromEntries(
@@ -153,6 +158,7 @@ function rootOf(process: Process): Item {
             () => processFolder(one, one.threads.find((thread) => thread.id === one.id) ?? one.threads[0]),
           ]),
       ),
+      ...(!kernel.outside && kernel.options.linuxCalls !== 1 && Object.fromEntries(systemTexts)),
       cpuinfo: () => text(utf8(CPU_INFO)),
       self: link(`${id}`),
       'thread-self': link(`${id}/task/${scheduler.current.id}`),
