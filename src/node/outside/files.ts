@@ -1,6 +1,6 @@
 // All of the host's files, as its user has them.
 import * as fs from 'node:fs';
-import { CallError, fail } from '../../hosted/errno.js';
+import { CallError, fail, unlessFailing } from '../../hosted/errno.js';
 import type { FileSystem, ListedFile, NamedHostFile } from '../../hosted/file-system.js';
 import { syntheticStatus } from '../../hosted/host-files.js';
 import type { Attributes, FileStatus, FileTimes, OpenOptions } from '../../hosted/host-files.js';
@@ -127,7 +127,8 @@ export class WholeHostFiles implements FileSystem {
       path[0] === AS_IS &&
       /(^|\/)(proc|dev|sys|\.\.?)(\/|$)/.test(path.slice('\0/proc/'.length));
     const file = openedFile(fd, path.replace(AS_IS, hasProc ? AS_IS : ''), false);
-    return isWay && fs.existsSync(`/proc/self/fd/${fd}`) ? { ...file, path: file.currentPath!() } : file;
+    // It may lie too deep to have one.
+    return isWay ? { ...file, path: unlessFailing(file.currentPath!) ?? file.path } : file;
   }
 
   entries(path: string): ListedFile[] {

@@ -74,10 +74,21 @@ static void processes(void)
     EXPECT(found, 2);
 }
 
+/* Its path would be longer than PATH_MAX. */
+static void deep_folder(int depth)
+{
+    char name[201] = {[0 ... 199] = 'd'};
+    EXPECT(mkdir(name, 0755) + chdir(name), 0);
+    if (depth > 0) deep_folder(depth - 1);
+    EXPECT(readdir(opendir(".")) != 0, 1);
+    EXPECT(chdir("..") + rmdir(name), 0);
+}
+
 int main(void)
 {
     IN_CHILD(sockets());
     IN_CHILD(processes());
+    IN_CHILD(deep_folder(25));
     IN_CHILD(permissions());
     rmdir("shut");
     EXPECT(getsid(getppid()), getsid(0));

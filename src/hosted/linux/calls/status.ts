@@ -1,5 +1,5 @@
 // Asking about files and directories.
-import { fail } from '../../errno.js';
+import { fail, unlessFailing } from '../../errno.js';
 import { May } from '../../file-system.js';
 import { FileType, syntheticStatus, typeOf, type FileStatus } from '../../host-files.js';
 import { encodeName } from '../../names.js';
@@ -205,7 +205,8 @@ function listing(process: Process, fd: number, { file, path }: Description<'dire
     const own = fileSystem
       .entries(folderAt(process, fd))
       .map(({ name, status }) => entry(name, kernel.nodes.shown(status)));
-    if (pathOfFile(process, file) !== '/proc') return own;
+    // A folder may lie too deep to have a path.
+    if (unlessFailing(() => pathOfFile(process, file)) !== '/proc') return own;
     // The host's /proc has only the first of the guest's processes, and a sysroot's has none.
     const listed = new Set(own.map(({ name }) => name));
     const others = kernel.all().filter(({ id }) => !listed.has(String(id)) && !kernel.hostPrograms.has(id));
