@@ -2,6 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { join } from 'node:path';
+import { BOARDS } from '../../../boards/index.js';
 import type { TraceKind } from '../../../debug/trace-kinds.js';
 import { isElf } from '../../../formats/elf.js';
 import { isaOfElf } from '../../../isa/index.js';
@@ -175,9 +176,10 @@ function filesOf(given: Given, board: string | undefined): Options {
   return { ...files, rom, swappedRom: true, skipsRom: board !== 'leon3' || undefined };
 }
 
-function usualBoardFor(kernel: string): string {
+function usualBoardFor(kernel: string): string | undefined {
   const start = { name: kernel, bytes: firstBytes(kernel) };
-  return isElf(start.bytes) && isaOfElf(start).name === 'sparc' ? 'leon3' : 'malta';
+  const isa = isElf(start.bytes) ? isaOfElf(start) : undefined;
+  return Object.keys(BOARDS).find((name) => !isa || BOARDS[name].isas.includes(isa));
 }
 
 /** Older QEMUs insisted on a ROM even for a kernel, so scripts give /dev/null. */
