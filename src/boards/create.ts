@@ -8,7 +8,7 @@ import { Machine } from '../machine/machine.js';
 import { Pacer } from '../machine/pacer.js';
 import { describeSize, printable } from '../machine/text.js';
 import type { BootOptions, Guest, Sockets } from './board.js';
-import { BOARDS, type BoardEntry } from './index.js';
+import { BOARDS, boardsFor, type BoardEntry } from './index.js';
 import { isParsed } from './loader.js';
 
 export function createSystem(guest: Guest, options: BootOptions): System {
@@ -63,7 +63,7 @@ export function usualIsaOf(board = Object.keys(BOARDS)[0]): Isa {
 }
 
 function chooseBoard(wanted: string | undefined, isa: Isa): string {
-  const suitable = Object.keys(BOARDS).filter((name) => BOARDS[name].isas.includes(isa));
+  const suitable = boardsFor(isa);
   const name = wanted ?? suitable[0];
   if (boardNamed(name).isas.includes(isa)) return name;
   throw new InputError(`the ${name} board takes no ${isa.title} CPU; use --board ${suitable.join(' or ')}`);

@@ -35,5 +35,8 @@ export const BOARDS: Readonly<Record<string, BoardEntry>> = {
   sys161: { isas: [mips], whyNotImage: whyNotSys161Image, load: () => sys161.sys161 },
 };
 
+/** The usual one comes first. */
+export const boardsFor = (isa: Isa): string[] => Object.keys(BOARDS).filter((name) => BOARDS[name].isas.includes(isa));
+
 export const boardForDialect = (dialect: string): string | undefined =>
   Object.keys(BOARDS).find((name) => BOARDS[name].runs?.some((runs) => runs === dialect));

@@ -3,13 +3,14 @@ import { fail, unlessFailing } from '../errno.js';
 import { abandonLocks, wake } from './calls/futex.js';
 import type { Context } from './cpu.js';
 import { isOrphaned, signalGroup } from './groups.js';
-import { PARENT_ID, TICKS_PER_SECOND } from './identity.js';
+import { PARENT_ID } from './identity.js';
 import { newProcess } from './process-state.js';
 import type { Process } from './process.js';
 import { MAX_PROCESSES, Resource } from './resources.js';
 import { Channel, type Thread } from './scheduler.js';
 import { ActionFlag, SIG_IGN } from './signal-frame.js';
 import { Cause, Signal, signalName, type SignalInfo } from './signal-numbers.js';
+import { ticks } from './time.js';
 
 /** The forms of the status that `wait` gives. */
 const STOPPED = 0x7f;
@@ -112,8 +113,7 @@ export function childInfo({ id, state }: Process, status: number, signal: number
   if (status === CONTINUED) [code, value] = [Cause.CLD_CONTINUED, Signal.SIGCONT];
   else if (value === STOPPED) [code, value] = [Cause.CLD_STOPPED, status >> 8];
   else if (value === 0) [code, value] = [Cause.CLD_EXITED, status >> 8];
-  const ticks = Math.floor((state.cpuTime / 1e9) * TICKS_PER_SECOND);
-  return { signal, code, fields: [id, state.credentials.user[0], value, ticks, 0] };
+  return { signal, code, fields: [id, state.credentials.user[0], value, ticks(state.cpuTime), 0] };
 }
 
 function tellParent(child: Process): void {

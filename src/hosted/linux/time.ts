@@ -1,9 +1,13 @@
 // The clocks of a process, and the structures that carry times. Times are in nanoseconds.
 import { fail } from '../errno.js';
+import { TICKS_PER_SECOND } from './identity.js';
 import type { Process } from './process.js';
 import type { UserMemory } from './user-memory.js';
 
 export const SECOND = 1e9;
+
+/** In the unit of `times`. */
+export const ticks = (time: number): number => Math.floor((time / SECOND) * TICKS_PER_SECOND);
 
 export const ClockId = { realTime: 0, monotonic: 1, process: 2, thread: 3 } as const;
 

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { join } from 'node:path';
-import { BOARDS } from '../../../boards/index.js';
+import { BOARDS, boardsFor } from '../../../boards/index.js';
 import type { TraceKind } from '../../../debug/trace-kinds.js';
 import { isElf } from '../../../formats/elf.js';
 import { isaOfElf } from '../../../isa/index.js';
@@ -178,8 +178,7 @@ function filesOf(given: Given, board: string | undefined): Options {
 
 function usualBoardFor(kernel: string): string | undefined {
   const start = { name: kernel, bytes: firstBytes(kernel) };
-  const isa = isElf(start.bytes) ? isaOfElf(start) : undefined;
-  return Object.keys(BOARDS).find((name) => !isa || BOARDS[name].isas.includes(isa));
+  return (isElf(start.bytes) ? boardsFor(isaOfElf(start)) : Object.keys(BOARDS))[0];
 }
 
 /** Older QEMUs insisted on a ROM even for a kernel, so scripts give /dev/null. */

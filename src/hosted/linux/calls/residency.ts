@@ -2,7 +2,7 @@
 import { PAGE_SIZE } from '../../../machine/arena.js';
 import { fail } from '../../errno.js';
 import type { Calls } from '../call.js';
-import { hasMark, Mark, pageDown, pagesFrom, USER_END, type Region } from '../memory/layout.js';
+import { hasMark, Mark, overlap, pageDown, pagesFrom, USER_END, type Region } from '../memory/layout.js';
 import type { Process } from '../process.js';
 import { Resource } from '../resources.js';
 
@@ -30,9 +30,7 @@ export function lockPages(process: Process, start: number, end: number): number 
   const limit = process.isPrivileged ? Infinity : state.limits[Resource.locked][0];
   if (limit === 0) fail('EPERM');
   const lockedAfter = (region: Region): number =>
-    isLocked(region)
-      ? region.end - region.start
-      : Math.max(0, Math.min(region.end, end) - Math.max(region.start, start));
+    isLocked(region) ? region.end - region.start : overlap(region, start, end);
   if (limit !== Infinity && space.regions.reduce((sum, region) => sum + lockedAfter(region), 0) > limit) fail('ENOMEM');
   return mark(process, start, end, Mark.locked, true);
 }

@@ -93,7 +93,7 @@ export const systemCalls: Calls = {
       system,
       outside?.names.node ?? node,
       options.kernelRelease ?? outside?.names.release ?? release,
-      outside?.names.version.slice(0, UTSNAME_FIELD - 1) ?? version,
+      outside?.names.version ?? version,
       ...rest,
     ];
     names.forEach((name, i) => memory.write(address + i * UTSNAME_FIELD, padded(name, UTSNAME_FIELD)));

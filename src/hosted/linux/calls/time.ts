@@ -1,9 +1,8 @@
 // Clocks, sleeps and timers.
 import { fail } from '../../errno.js';
-import { TICKS_PER_SECOND } from '../identity.js';
 import type { Process } from '../process.js';
 import { LAST_SIGNAL, Signal } from '../signal-numbers.js';
-import { ClockId, readClock, SECOND, TIMESPEC, TIMESPEC64, TIMEVAL, type TimeFormat } from '../time.js';
+import { ClockId, readClock, SECOND, ticks, TIMESPEC, TIMESPEC64, TIMEVAL, type TimeFormat } from '../time.js';
 import type { Timer } from '../timers.js';
 import { endOfSleep, type Call, type Calls, type Outcome } from '../call.js';
 import { usageWords } from './children.js';
@@ -107,10 +106,6 @@ function callsOn(format: TimeFormat): Calls {
 }
 
 const wide = callsOn(TIMESPEC64);
-
-function ticks(time: number): number {
-  return Math.floor((time / SECOND) * TICKS_PER_SECOND);
-}
 
 export const timeCalls: Calls = {
   ...callsOn(TIMESPEC),

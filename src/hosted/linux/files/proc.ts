@@ -3,12 +3,12 @@ import { PAGE_SIZE } from '../../../machine/arena.js';
 import { utf8 } from '../../../machine/bytes.js';
 import { hex } from '../../../machine/text.js';
 import { encodeName } from '../../names.js';
-import { TICKS_PER_SECOND } from '../identity.js';
 import { hasMark, Mark, pageDown, Protection, STACK_TOP, USER_END, type Region } from '../memory/layout.js';
 import type { Process } from '../process.js';
 import type { Thread } from '../scheduler.js';
 import { SIG_IGN } from '../signal-frame.js';
 import { setToWords, type SignalSet } from '../signal-numbers.js';
+import { ticks } from '../time.js';
 import { Open } from './file.js';
 
 export const CPU_INFO = 'system type\t\t: mipsbox\nprocessor\t\t: 0\ncpu model\t\t: MIPS 24Kf\n\n';
@@ -22,7 +22,6 @@ function mapsLine({ start, end, protection, name, backing }: Region): string {
   return `${digits(start)}-${digits(end)} ${access}${place}${name && `          ${name}`}\n`;
 }
 
-const ticks = (time: number): number => Math.floor((time / 1e9) * TICKS_PER_SECOND);
 const kilobytes = (bytes: number): string => `${String(bytes / 1024).padStart(8)} kB`;
 const lockedIn = (region: Region): number => (hasMark(region, Mark.locked) ? region.end - region.start : 0);
 

@@ -147,7 +147,8 @@ function rootOf(process: Process): Item {
         return kernel.outside ? undefined : pty(0, false)();
       },
     });
-  const systemTexts = Object.entries(SYSTEM_TEXTS).map(([name, make]) => [name, () => text(utf8(make(process)))]);
+  const systemTexts = (): Entries =>
+    Object.fromEntries(Object.entries(SYSTEM_TEXTS).map(([name, make]) => [name, () => text(utf8(make(process)))]));
   const proc = (): Item =>
     overlay('/proc', {
       ...Object.fromEntries(
@@ -158,7 +159,7 @@ function rootOf(process: Process): Item {
             () => processFolder(one, one.threads.find((thread) => thread.id === one.id) ?? one.threads[0]),
           ]),
       ),
-      ...(!kernel.outside && kernel.options.linuxCalls !== 1 && Object.fromEntries(systemTexts)),
+      ...(!kernel.outside && kernel.options.linuxCalls !== 1 && systemTexts()),
       cpuinfo: () => text(utf8(CPU_INFO)),
       self: link(`${id}`),
       'thread-self': link(`${id}/task/${scheduler.current.id}`),

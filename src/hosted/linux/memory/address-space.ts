@@ -1,7 +1,7 @@
 import type { Access } from '../../../engine/exceptions.js';
 import { PAGE_SIZE } from '../../../machine/arena.js';
 import { fail } from '../../errno.js';
-import { MAPPINGS_TOP, Protection, STACK_NAME, USER_END, USER_START, type Region } from './layout.js';
+import { MAPPINGS_TOP, overlap, Protection, STACK_NAME, USER_END, USER_START, type Region } from './layout.js';
 import { piecesOf } from './objects.js';
 import { PageTable, type Tables } from './page-table.js';
 import {
@@ -261,8 +261,4 @@ function joins(lower: Region, upper: Region): boolean {
   if (!a || !b) return a === b;
   const isAlike = a.shared === b.shared && a.isReadOnly === b.isReadOnly && a.zerosFrom === b.zerosFrom;
   return isAlike && a.object === b.object && a.origin === b.origin;
-}
-
-function overlap(region: Region, start: number, end: number): number {
-  return Math.min(region.end, end) - Math.max(region.start, start);
 }

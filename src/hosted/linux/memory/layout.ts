@@ -58,6 +58,11 @@ export const Mark = { locked: 1, notInherited: 2, wipedOnFork: 4 } as const;
 
 export const hasMark = ({ marks = 0 }: Region, mark: number): boolean => (marks & mark) !== 0;
 
+/** How many bytes of a region lie in a range. */
+export function overlap(region: Region, start: number, end: number): number {
+  return Math.max(0, Math.min(region.end, end) - Math.max(region.start, start));
+}
+
 /** The pages from an address, which must be on a boundary. */
 export function pagesFrom(address: number, length: number): [start: number, end: number] {
   if (address % PAGE_SIZE !== 0) fail('EINVAL');
